@@ -1,0 +1,395 @@
+/* vrsolve: constrained least squares, linear and convex quadratic programming.
+ *
+ *     minimise    ½ Σ weights(i)·(Ex − f)(i)² + ½ ridge·‖x‖² + ½ xᵀPx + cᵀx + offset
+ *     subject to  row_lower ≤ Ax ≤ row_upper,   lower ≤ x ≤ upper
+ *
+ * Any part may be absent. There are three levels of use:
+ *
+ *     one call     vr_nnls, vr_bvls
+ *     handles      vr_problem_new or vr_read, then vr_solver_new and vr_solve
+ *     re-solving   vr_update, then vr_solve again
+ *
+ * Rules that hold throughout:
+ *
+ *   - Misuse is an error, and what became of a problem is a status. A call that fails returns a
+ *     nonzero vr_code or NULL, fills in its last argument (which may be NULL), and leaves its
+ *     handle usable.
+ *   - The library never prints, aborts or changes its inputs, and has no global state. A problem
+ *     may be shared by any number of threads; any other handle serves one thread at a time.
+ *   - In a struct that you fill in, zero means absent or default. Such structs grow at the end
+ *     only. The inline functions that take them pass on the size that you compiled with, so your
+ *     program keeps working with later libraries; other languages call the *_sized functions.
+ *   - Structs that the library hands out grow at the end too, and enums gain values.
+ *   - An infinite bound is INFINITY or −INFINITY. Indices start at 0. Every *_free takes NULL.
+ *
+ * SPDX-License-Identifier: MIT
+ */
+#ifndef VRSOLVE_H
+#define VRSOLVE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __GNUC__
+#define VR_API __attribute__((visibility("default")))
+#else
+#define VR_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The library's version, such as "0.1.0". */
+VR_API const char *vr_version(void);
+
+/* ---- Errors and statuses ------------------------------------------------------------------- */
+
+typedef enum vr_code {
+    VR_OK = 0,
+    VR_ERROR_ARGUMENT = 1,   /* a NaN, crossed bounds, a bad size, a missing pointer */
+    VR_ERROR_NOT_CONVEX = 2, /* the objective curves the wrong way */
+    VR_ERROR_MEMORY = 3,     /* an allocation failed, or the problem would not fit in memory */
+    VR_ERROR_IO = 4,         /* a file cannot be opened or read */
+    VR_ERROR_FORMAT = 5,     /* a file is malformed or ambiguous */
+    VR_ERROR_LIMIT = 6,      /* the input passes a documented limit */
+    VR_ERROR_UNSUPPORTED = 7 /* integer variables, or something that this build or method lacks */
+} vr_code;
+
+typedef struct vr_error {
+    vr_code code;
+    char message[508]; /* one line of UTF-8 that names the cause and the place */
+} vr_error;
+
+typedef enum vr_status {
+    VR_UNSOLVED = 0,        /* vr_solve_many only: this right-hand side is not finite */
+    VR_OPTIMAL = 1,         /* x and the multipliers passed the check on the original data */
+    VR_INFEASIBLE = 2,      /* ray is a checked proof that no x meets the constraints */
+    VR_UNBOUNDED = 3,       /* x is feasible, and ray is a checked direction of endless gain */
+    VR_INACCURATE = 4,      /* nothing passed the check; x is the best point found */
+    VR_APPROXIMATE = 5,     /* one of the paper's methods ran to its end */
+    VR_ITERATION_LIMIT = 6, /* in these three, x is the best point so far */
+    VR_TIME_LIMIT = 7,
+    VR_INTERRUPTED = 8
+} vr_status;
+
+/* The status in lower case without its prefix, such as "time_limit". */
+VR_API const char *vr_status_name(vr_status status);
+
+/* ---- Matrices ------------------------------------------------------------------------------ */
+
+typedef enum vr_layout {
+    VR_ABSENT = 0,
+    VR_ROW_MAJOR = 1, /* entry (i, j) is values[i * stride + j] */
+    VR_COL_MAJOR = 2, /* entry (i, j) is values[j * stride + i] */
+    VR_CSR = 3, /* row i has values[k] in column indices[k], starts[i] ≤ k < starts[i + 1] */
+    VR_CSC = 4  /* likewise by columns. Indices may be in any order, but must not repeat */
+} vr_layout;
+
+/* A view of memory that you own. */
+typedef struct vr_matrix {
+    vr_layout layout;
+    int rows, columns;
+    int stride; /* the leading dimension of a dense matrix; 0 if there are no gaps */
+    const double *values;
+    const int *starts, *indices;
+} vr_matrix;
+
+static inline vr_matrix vr_row_major(int rows, int columns, const double *values) {
+    const vr_matrix view = {VR_ROW_MAJOR, rows, columns, 0, values, NULL, NULL};
+    return view;
+}
+
+static inline vr_matrix vr_col_major(int rows, int columns, const double *values) {
+    const vr_matrix view = {VR_COL_MAJOR, rows, columns, 0, values, NULL, NULL};
+    return view;
+}
+
+static inline vr_matrix vr_csr(int rows, int columns, const int *starts, const int *indices,
+                               const double *values) {
+    const vr_matrix view = {VR_CSR, rows, columns, 0, values, starts, indices};
+    return view;
+}
+
+static inline vr_matrix vr_csc(int rows, int columns, const int *starts, const int *indices,
+                               const double *values) {
+    const vr_matrix view = {VR_CSC, rows, columns, 0, values, starts, indices};
+    return view;
+}
+
+/* ---- One call ------------------------------------------------------------------------------ */
+
+/* How one least-squares problem ended. */
+typedef struct vr_outcome {
+    vr_status status;
+    int64_t iterations;
+    double objective;
+    double residual_norm; /* ‖Ex − f‖, weighted if there are weights */
+} vr_outcome;
+
+/* Minimises ‖Ex − f‖ subject to x ≥ 0. x has room for E.columns values. */
+VR_API vr_code vr_nnls(vr_matrix E, const double *f, double *x, vr_outcome *outcome,
+                       vr_error *error);
+
+/* Minimises ‖Ex − f‖ subject to lower ≤ x ≤ upper. A NULL side has no bounds. */
+VR_API vr_code vr_bvls(vr_matrix E, const double *f, const double *lower, const double *upper,
+                       double *x, vr_outcome *outcome, vr_error *error);
+
+/* ---- Problems ------------------------------------------------------------------------------ */
+
+typedef enum vr_part {
+    VR_PART_E = 0,
+    VR_PART_F = 1,
+    VR_PART_WEIGHTS = 2,
+    VR_PART_RIDGE = 3,
+    VR_PART_P = 4,
+    VR_PART_C = 5,
+    VR_PART_OFFSET = 6,
+    VR_PART_A = 7,
+    VR_PART_ROW_LOWER = 8,
+    VR_PART_ROW_UPPER = 9,
+    VR_PART_LOWER = 10,
+    VR_PART_UPPER = 11
+} vr_part;
+
+/* For VR_METHOD_EXACT: the true value of one entry, of which the data hold only a nearby double.
+ * Several numbers for the same entry add up. Entries without one are exactly their double. */
+typedef struct vr_number {
+    vr_part part;
+    int row, column;  /* a vector's index is row; indices that a part lacks are 0 */
+    const char *text; /* a decimal such as "-1.5e-3", or a quotient of two such as "1/3" */
+} vr_number;
+
+/* The problem at the top of this file. Variables are free unless you bound them. */
+typedef struct vr_data {
+    int columns;  /* the length of x; needed only when E, P and A are all absent */
+    int maximise; /* nonzero: maximise the objective, which must then be concave */
+
+    vr_matrix E;
+    const double *f;       /* E.rows values; NULL: zeros */
+    const double *weights; /* E.rows values ≥ 0; NULL: ones */
+    double ridge;          /* ≥ 0 */
+    vr_matrix P;           /* symmetric and positive semidefinite; give both triangles */
+    const double *c;
+    double offset;
+
+    vr_matrix A;
+    const double *row_lower, *row_upper; /* A.rows values each; NULL: no limits on that side */
+    const double *lower, *upper;         /* NULL: no bounds on that side */
+
+    const char *const *column_names, *const *row_names; /* optional, UTF-8 */
+    const vr_number *exact;
+    size_t exact_count;
+
+    /* Everything is copied, unless this is nonzero: then E, P and A are used where they are, and
+     * must stay unchanged until the problem and all its solvers are freed. */
+    intptr_t borrow;
+} vr_data;
+
+/* Validated data that never change. */
+typedef struct vr_problem vr_problem;
+
+VR_API vr_problem *vr_problem_new_sized(const vr_data *data, size_t size, vr_error *error);
+static inline vr_problem *vr_problem_new(const vr_data *data, vr_error *error) {
+    return vr_problem_new_sized(data, sizeof *data, error);
+}
+
+/* The problem's own data, valid until it is freed. `columns` and the sizes of E and A are set,
+ * and f, c and the four bound vectors are never NULL. */
+VR_API const vr_data *vr_problem_data(const vr_problem *problem);
+
+/* A problem may be freed before its solvers. */
+VR_API void vr_problem_free(vr_problem *problem);
+
+/* ---- Options ------------------------------------------------------------------------------- */
+
+typedef enum vr_method {
+    VR_METHOD_DEFAULT = 0,    /* a checked answer in doubles */
+    VR_METHOD_EXACT = 1,      /* an answer proved in fractions; needs a build with GMP and MPFR */
+    VR_METHOD_PAPER = 2,      /* one pass of algorithm VR at a given epsilon, as Übi printed it */
+    VR_METHOD_FEASIBILITY = 3 /* the paper's VRA: the least ‖b − Ax‖; ignores the objective */
+} vr_method;
+
+typedef struct vr_progress {
+    int64_t iterations;
+    double seconds;
+    int bits; /* the working precision: 53, or more in the exact method */
+} vr_progress;
+
+/* One iteration of the paper's methods. Slack variables follow the problem's own. */
+typedef struct vr_trace {
+    int64_t iteration; /* from 1 */
+    int columns;       /* the length of the arrays */
+    const double *x;
+    const double *F, *G; /* NULL while x is outside its bounds */
+} vr_trace;
+
+typedef struct vr_options {
+    vr_method method;
+    int threads;             /* for vr_solve_many; 0: one for each core */
+    double tolerance;        /* of the final check, relative; 0: 1e-9 */
+    int64_t iteration_limit; /* for each solve; 0: none */
+    double time_limit;       /* in seconds, for each call; 0: none */
+
+    /* Called on the solving thread at the start and then about every 50 ms. A nonzero return
+     * stops the solve with VR_INTERRUPTED. */
+    int (*progress)(const vr_progress *progress, void *context);
+    void (*trace)(const vr_trace *trace, void *context);
+    void *context;
+
+    double epsilon; /* VR_METHOD_PAPER: the weight of the objective's rows; 0: 1e-5 */
+    double z0;      /* VR_METHOD_PAPER on an LP: a value that the objective cannot pass */
+
+    int64_t max_bits; /* VR_METHOD_EXACT: the cap on the working precision; 0: the default */
+} vr_options;
+
+/* ---- Results ------------------------------------------------------------------------------- */
+
+/* The place of a variable or a row in the active set. */
+enum {
+    VR_AT_LOWER = -1, /* held at its lower limit */
+    VR_NOT_HELD = 0,  /* left to move, though it may happen to lie on a limit */
+    VR_AT_UPPER = 1
+};
+
+/* What the paper's methods conclude. Unlike a status, a verdict is not backed by a check. */
+typedef enum vr_verdict {
+    VR_VERDICT_NONE = 0,        /* another method ran, or this one was stopped */
+    VR_VERDICT_SOLVED = 1,      /* the constraints can be met, and x is x(ε) */
+    VR_VERDICT_NO_SOLUTION = 2, /* the test of step 19 failed, or VRA left a residual */
+    VR_VERDICT_Z0_REACHED = 3   /* z0 is too small, or the LP is unbounded */
+} vr_verdict;
+
+/* Owned by the solver, and valid until the next call on it. */
+typedef struct vr_result {
+    vr_status status;
+    int columns, rows;
+    int digits;           /* estimated correct digits of x, relative to its largest entry */
+    double objective;     /* at x, in the problem's own sense, offset included */
+    double residual_norm; /* ‖Ex − f‖, weighted if there are weights */
+
+    /* gradient of the objective = Aᵀ·row_duals + reduced_costs, so when minimising a multiplier
+     * is positive at a lower limit. The default method's x always lies within its bounds. */
+    const double *x, *row_duals, *reduced_costs;
+    const signed char *column_states, *row_states; /* VR_AT_LOWER, VR_NOT_HELD or VR_AT_UPPER */
+
+    /* VR_INFEASIBLE: `rows` multipliers, positive where they use a lower limit.
+     * VR_UNBOUNDED: a direction of `columns` values. Otherwise NULL. */
+    const double *ray;
+
+    double primal_error, dual_error, gap_error; /* what the check found, relative */
+    int64_t iterations;                         /* changes of the active set */
+    double seconds;
+    const char *warning; /* one line, or NULL */
+
+    /* VR_METHOD_EXACT, when it proves its status: fractions in lowest terms, such as "15/4" or
+     * "-3", of which the doubles above are the nearest. Otherwise NULL. */
+    const char *const *x_exact, *const *row_duals_exact, *const *reduced_costs_exact;
+    const char *const *ray_exact;
+    const char *objective_exact;
+
+    /* The paper's methods. */
+    vr_verdict verdict;
+    double sum_of_squares; /* s² of step 20 */
+    double z_epsilon;      /* the paper's estimate z(ε) of the optimal objective */
+} vr_result;
+
+/* ---- Solvers ------------------------------------------------------------------------------- */
+
+/* A problem's current vectors, factorisations, active set and result. */
+typedef struct vr_solver vr_solver;
+
+/* options may be NULL. */
+VR_API vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *options,
+                                      size_t size, vr_error *error);
+static inline vr_solver *vr_solver_new(const vr_problem *problem, const vr_options *options,
+                                       vr_error *error) {
+    return vr_solver_new_sized(problem, options, sizeof *options, error);
+}
+
+/* Replaces all the options. */
+VR_API vr_code vr_set_options_sized(vr_solver *solver, const vr_options *options, size_t size,
+                                    vr_error *error);
+static inline vr_code vr_set_options(vr_solver *solver, const vr_options *options,
+                                     vr_error *error) {
+    return vr_set_options_sized(solver, options, sizeof *options, error);
+}
+
+/* Solves, starting from where the last solve ended. Returns NULL on an error only. */
+VR_API const vr_result *vr_solve(vr_solver *solver, vr_error *error);
+
+/* Replaces those of f, c, row_lower, row_upper, lower and upper that are not NULL in `changes`,
+ * all or none; `exact` may give their true values, and any other member must be zero. The
+ * factorisation and the active set are kept, and with the default method neither this call nor
+ * the solve after it allocates. */
+VR_API vr_code vr_update_sized(vr_solver *solver, const vr_data *changes, size_t size,
+                               vr_error *error);
+static inline vr_code vr_update(vr_solver *solver, const vr_data *changes, vr_error *error) {
+    return vr_update_sized(solver, changes, sizeof *changes, error);
+}
+
+/* Makes the next solve start from a point, from an active set, or from both. A bad guess costs
+ * time only. With all three NULL the next solve starts cold. */
+VR_API vr_code vr_warm_start(vr_solver *solver, const double *x, const signed char *column_states,
+                             const signed char *row_states, vr_error *error);
+
+/* Solves once with each column of the dense matrix F in place of f, by the default method, on
+ * options.threads threads. Solution k goes to X[k * columns …] and its outcome to outcomes[k].
+ * A column that is not finite gets VR_UNSOLVED and NaNs; the others are still solved. */
+VR_API vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outcome *outcomes,
+                             vr_error *error);
+
+VR_API void vr_solver_free(vr_solver *solver);
+
+/* ---- Data larger than memory --------------------------------------------------------------- */
+
+/* The triangular factor of all rows [E F] seen so far, where F has a column for each target. */
+typedef struct vr_accumulator vr_accumulator;
+
+VR_API vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error);
+
+/* Adds rows, all or none. weights may be NULL. */
+VR_API vr_code vr_accumulator_add(vr_accumulator *accumulator, vr_matrix E, vr_matrix F,
+                                  const double *weights, vr_error *error);
+
+/* Adds all that `other` has seen. */
+VR_API vr_code vr_accumulator_merge(vr_accumulator *accumulator, const vr_accumulator *other,
+                                    vr_error *error);
+
+/* Views of a column-major E and F of columns + targets rows that give every x the same residual
+ * norms as all the rows added. Put E and a column of F in a vr_data, with any constraints. They
+ * are valid until the next call on the accumulator. */
+VR_API void vr_accumulator_factor(vr_accumulator *accumulator, vr_matrix *E, vr_matrix *F);
+
+VR_API void vr_accumulator_free(vr_accumulator *accumulator);
+
+/* ---- Model files --------------------------------------------------------------------------- */
+
+typedef enum vr_format {
+    VR_FORMAT_DETECT = 0,
+    VR_FORMAT_MPS = 1, /* MPS or QPS, fixed or free */
+    VR_FORMAT_LP = 2   /* CPLEX LP */
+} vr_format;
+
+typedef struct vr_read_options {
+    vr_format format;
+    int relax;            /* nonzero: take integer variables as continuous instead of refusing */
+    int exact;            /* nonzero: keep the numbers as written, for VR_METHOD_EXACT */
+    const char *encoding; /* of a file that is neither UTF-8 nor marked, such as "CP1252" */
+    void (*warning)(const char *message, void *context);
+    void *context;
+} vr_read_options;
+
+/* Reads a model, gzipped or not; the path "-" is standard input. options may be NULL. */
+VR_API vr_problem *vr_read_sized(const char *path, const vr_read_options *options, size_t size,
+                                 vr_error *error);
+static inline vr_problem *vr_read(const char *path, const vr_read_options *options,
+                                  vr_error *error) {
+    return vr_read_sized(path, options, sizeof *options, error);
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
