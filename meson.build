@@ -18,14 +18,30 @@ add_project_arguments(
 public_include = include_directories('include')
 private_include = include_directories('include', 'src')
 
+if get_option('python')
+  python = import('python').find_installation(pure: false)
+endif
+
+if get_option('blas') == 'scipy-openblas32'
+  # The wheel's BLAS is a Python package. Importing vrsolve loads it, so no run path is recorded.
+  assert(get_option('python'), '-Dblas=scipy-openblas32 is for the Python package only')
+  blas_root = run_command(
+    python, '-c', 'import scipy_openblas32 as blas; print(*blas.__path__)',
+    check: true,
+  ).stdout().strip()
+  blas_deps = declare_dependency(
+    compile_args: ['-DBLAS_SYMBOL_PREFIX=scipy_', '-isystem' + blas_root / 'include'],
+    link_args: ['-L' + blas_root / 'lib', '-lscipy_openblas'],
+  )
+else
+  blas_deps = [dependency(get_option('blas'))]
+  if not cc.has_function('LAPACKE_dgeqrt_work', dependencies: blas_deps)
+    blas_deps += dependency(get_option('lapacke'))
+  endif
+endif
+
 m_dep = cc.find_library('m', required: false)
-library_deps = [
-  dependency('openblas'),
-  dependency('lapacke'),
-  dependency('zlib'),
-  dependency('threads'),
-  m_dep,
-]
+library_deps = [blas_deps, dependency('zlib'), dependency('threads'), m_dep]
 
 # Each of these adds to library_sources, and may add to library_deps.
 library_sources = []
@@ -35,12 +51,18 @@ subdir('src/solve')
 subdir('src/exact')
 subdir('src/io')
 
+if get_option('python')
+  subdir('src/python')
+  subdir_done()
+endif
+
 libvrsolve = both_libraries(
   'vrsolve',
   library_sources,
   include_directories: private_include,
   dependencies: library_deps,
   gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
   soversion: 0,
   install: true,
 )
@@ -52,6 +74,24 @@ vrsolve_static_dep = declare_dependency(
   include_directories: public_include,
   dependencies: library_deps,
 )
+
+# For other projects: as a subproject, through pkg-config, and through CMake.
+if get_option('default_library') == 'static'
+  vrsolve_dep = vrsolve_static_dep
+else
+  vrsolve_dep = declare_dependency(link_with: libvrsolve, include_directories: public_include)
+endif
+meson.override_dependency('vrsolve', vrsolve_dep)
+
+import('pkgconfig').generate(
+  libvrsolve,
+  description: 'Constrained least squares, linear and convex quadratic programming',
+)
+subdir('src/cmake')
+
+if meson.is_subproject()
+  subdir_done()
+endif
 
 subdir('src/cli')
 subdir('bench')

@@ -1,0 +1,25 @@
+# cmocka comes with a CMake build only. This one assumes a POSIX system.
+project('cmocka', 'c', version: '1.1.5', default_options: ['warning_level=0', 'werror=false'])
+
+features = ['-D_DEFAULT_SOURCE']
+foreach feature : [
+  'GCC_THREAD_LOCAL_STORAGE',
+  'INTTYPES_H',
+  'SIGLONGJMP',
+  'SIGNAL_H',
+  'STRINGS_H',
+  'STRSIGNAL',
+]
+  features += '-DHAVE_' + feature
+endforeach
+
+include = include_directories('include', is_system: true)
+cmocka_dep = declare_dependency(
+  include_directories: include,
+  link_with: static_library(
+    'cmocka',
+    'src/cmocka.c',
+    c_args: features,
+    include_directories: include,
+  ),
+)
