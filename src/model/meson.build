@@ -1,1 +1,1 @@
-library_sources += files('error.c', 'watch.c')
+library_sources += files('error.c', 'matrix.c', 'names.c', 'problem.c', 'validate.c', 'watch.c')

@@ -1,0 +1,293 @@
+#include "engine/kernels.h"
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* ---- What differs between the two builds ---- */
+
+#ifdef VR_BUILD_AVX2
+#define TABLE vr_kernels_avx2
+enum { LANES = 4 };
+#else
+#define TABLE vr_kernels_portable
+enum { LANES = 2 };
+#endif
+
+typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
+typedef int64_t bits __attribute__((vector_size(sizeof(vec))));
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* load and store touch the first `count` lanes, or all if there are fewer. */
+#ifdef VR_BUILD_AVX2
+INLINE __m256i first_lanes(int count) {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0));
+}
+INLINE vec load(const double *from, int count) {
+    return count >= LANES ? _mm256_loadu_pd(from) : _mm256_maskload_pd(from, first_lanes(count));
+}
+INLINE vec splat(double value) {
+    return _mm256_set1_pd(value);
+}
+INLINE vec multiply_add(vec a, vec b, vec c) {
+    return _mm256_fmadd_pd(a, b, c);
+}
+INLINE vec product_error(vec a, vec b, vec product) {
+    return _mm256_fmsub_pd(a, b, product);
+}
+INLINE double total(vec v) {
+    const __m128d half = _mm256_castpd256_pd128(v) + _mm256_extractf128_pd(v, 1);
+    return half[0] + half[1];
+}
+#else
+INLINE vec load(const double *from, int count) {
+    return (vec){from[0], count >= LANES ? from[1] : 0};
+}
+INLINE vec splat(double value) {
+    return (vec){value, value};
+}
+INLINE vec multiply_add(vec a, vec b, vec c) {
+    return a * b + c;
+}
+INLINE vec product_error(vec a, vec b, vec product) {
+    return (vec){fma(a[0], b[0], -product[0]), fma(a[1], b[1], -product[1])};
+}
+INLINE double total(vec v) {
+    return v[0] + v[1];
+}
+#endif
+
+INLINE void store(double *to, int count, vec v) {
+    if (count >= LANES) {
+        memcpy(to, &v, sizeof v);
+        return;
+    }
+    to[0] = v[0];
+    if (count > 1) to[1] = v[1];
+    if (count > 2) to[2] = v[2 % LANES];
+}
+
+INLINE vec magnitude(vec v) {
+    return (vec)((bits)v & INT64_MAX);
+}
+
+/* ---- Products ----
+ *
+ * Each is written once for a constant kind and width, which inlining resolves. */
+
+typedef enum kind { PLAIN, SIZED, DOUBLED } kind;
+enum { WIDE = 4 }; /* independent sums in flight */
+
+typedef struct twin {
+    vec first, second;
+} twin;
+
+INLINE void accumulate(kind how, twin *sum, vec a, vec b) {
+    if (how == DOUBLED) {
+        const vec product = a * b, high = sum->first + product, part = high - sum->first;
+        sum->second +=
+            product_error(a, b, product) + ((sum->first - (high - part)) + (product - part));
+        sum->first = high;
+        return;
+    }
+    sum->first = multiply_add(a, b, sum->first);
+    if (how == SIZED) sum->second = multiply_add(magnitude(a), magnitude(b), sum->second);
+}
+
+INLINE void dot_slice(kind how, int width, int count, const double *A, ptrdiff_t ld,
+                      const double *x, twin *sums) {
+    const vec slice = load(x, count);
+#pragma GCC unroll 4
+    for (int j = 0; j < width; j++) accumulate(how, &sums[j], load(A + j * ld, count), slice);
+}
+
+INLINE void dot_columns(kind how, int width, int rows, const double *A, ptrdiff_t ld,
+                        const double *x, double *first, double *second) {
+    twin sums[WIDE] = {0};
+    int i = 0;
+    for (; i + LANES <= rows; i += LANES) dot_slice(how, width, LANES, A + i, ld, x + i, sums);
+    if (i < rows) dot_slice(how, width, rows - i, A + i, ld, x + i, sums);
+#pragma GCC unroll 4
+    for (int j = 0; j < width; j++) {
+        if (how == PLAIN) first[j] = total(sums[j].first);
+        if (how == SIZED) first[j] += total(sums[j].first);
+        if (how != PLAIN) second[j] += total(sums[j].second);
+        for (int lane = 0; how == DOUBLED && lane < LANES; lane++)
+            vr_add_doubled(sums[j].first[lane], 1, &first[j], &second[j]);
+    }
+}
+
+INLINE void any_dots(kind how, int rows, int columns, const double *A, ptrdiff_t ld,
+                     const double *x, double *first, double *second) {
+    int j = 0;
+    for (; j + WIDE <= columns; j += WIDE)
+        dot_columns(how, WIDE, rows, A + j * ld, ld, x, first + j, second + j);
+    for (; j < columns; j++) dot_columns(how, 1, rows, A + j * ld, ld, x, first + j, second + j);
+}
+
+/* `width` vectors of the outputs, of which each has `count` lanes, stay in registers. */
+INLINE void combine_rows(kind how, int width, int count, int columns, const double *A, ptrdiff_t ld,
+                         double alpha, const double *x, double *first, double *second) {
+    twin sums[WIDE] = {0};
+#pragma GCC unroll 4
+    for (ptrdiff_t v = 0; v < width; v++) {
+        if (how != PLAIN) sums[v].first = load(first + v * LANES, count);
+        if (how != PLAIN) sums[v].second = load(second + v * LANES, count);
+    }
+    for (int j = 0; j < columns; j++) {
+#pragma GCC unroll 4
+        for (ptrdiff_t v = 0; v < width; v++)
+            accumulate(how, &sums[v], load(A + j * ld + v * LANES, count), splat(x[j]));
+    }
+#pragma GCC unroll 4
+    for (ptrdiff_t v = 0; v < width; v++) {
+        double *to = first + v * LANES;
+        if (how == PLAIN)
+            sums[v].first = multiply_add(splat(alpha), sums[v].first, load(to, count));
+        store(to, count, sums[v].first);
+        if (how != PLAIN) store(second + v * LANES, count, sums[v].second);
+    }
+}
+
+INLINE void any_combine(kind how, int rows, int columns, const double *A, ptrdiff_t ld,
+                        double alpha, const double *x, double *first, double *second) {
+    /* Long columns are read a few at a time, so that the prefetcher can follow them. */
+    const int panel = rows > 64 ? 8 : 64;
+    for (int j = 0; j < columns; j += panel, A += panel * ld, x += panel) {
+        const int now = columns - j < panel ? columns - j : panel;
+        int i = 0;
+        for (; i + WIDE * LANES <= rows; i += WIDE * LANES)
+            combine_rows(how, WIDE, LANES, now, A + i, ld, alpha, x, first + i, second + i);
+        if (i + 2 * LANES <= rows) {
+            combine_rows(how, 2, LANES, now, A + i, ld, alpha, x, first + i, second + i);
+            i += 2 * LANES;
+        }
+        for (; i < rows; i += LANES)
+            combine_rows(how, 1, rows - i, now, A + i, ld, alpha, x, first + i, second + i);
+    }
+}
+
+static void dots(int rows, int columns, const double *A, int ld, const double *x, double *y) {
+    any_dots(PLAIN, rows, columns, A, ld, x, y, y);
+}
+
+static void dots_sized(int rows, int columns, const double *A, int ld, const double *x,
+                       double *value, double *size) {
+    any_dots(SIZED, rows, columns, A, ld, x, value, size);
+}
+
+static void dots_doubled(int rows, int columns, const double *A, int ld, const double *x,
+                         double *high, double *low) {
+    any_dots(DOUBLED, rows, columns, A, ld, x, high, low);
+}
+
+static void combine(int rows, int columns, const double *A, int ld, double alpha, const double *x,
+                    double *y) {
+    any_combine(PLAIN, rows, columns, A, ld, alpha, x, y, y);
+}
+
+static void combine_sized(int rows, int columns, const double *A, int ld, const double *x,
+                          double *value, double *size) {
+    any_combine(SIZED, rows, columns, A, ld, 1, x, value, size);
+}
+
+static void combine_doubled(int rows, int columns, const double *A, int ld, const double *x,
+                            double *high, double *low) {
+    any_combine(DOUBLED, rows, columns, A, ld, 1, x, high, low);
+}
+
+/* ---- Vectors ---- */
+
+static inline double dot(int n, const double *x, const double *y) {
+    vec even = splat(0), odd = splat(0);
+    int i = 0;
+    for (; i + 2 * LANES <= n; i += 2 * LANES) {
+        even = multiply_add(load(x + i, LANES), load(y + i, LANES), even);
+        odd = multiply_add(load(x + i + LANES, LANES), load(y + i + LANES, LANES), odd);
+    }
+    for (; i < n; i += LANES) even = multiply_add(load(x + i, n - i), load(y + i, n - i), even);
+    return total(even + odd);
+}
+
+static inline void axpy(int n, double alpha, const double *x, double *y) {
+    for (int i = 0; i < n; i += LANES)
+        store(y + i, n - i, multiply_add(splat(alpha), load(x + i, n - i), load(y + i, n - i)));
+}
+
+static void rotate(int n, double *x, double *y, double c, double s) {
+    for (int i = 0; i < n; i += LANES) {
+        const vec a = load(x + i, n - i), b = load(y + i, n - i);
+        store(x + i, n - i, multiply_add(splat(c), a, s * b));
+        store(y + i, n - i, multiply_add(splat(c), b, -s * a));
+    }
+}
+
+static bool all_finite(int n, const double *x) {
+    bits seen = {0}; /* 0·x is ±0 unless x is infinite or NaN */
+    for (int i = 0; i < n; i += LANES) seen |= (bits)(0 * load(x + i, n - i));
+    return total((vec)seen) == 0;
+}
+
+/* ---- Triangles ----
+ *
+ * The solves take WIDE unknowns at a time: a product for all that is known, then scalars. */
+
+static void solve(int n, const double *L, int ld, double *x) {
+    for (ptrdiff_t first = 0; first < n; first += WIDE) {
+        const ptrdiff_t end = first + WIDE < n ? first + WIDE : n;
+        if (first)
+            combine_rows(PLAIN, WIDE / LANES * (end - first == WIDE), LANES, (int)first, L + first,
+                         ld, -1, x, x + first, x + first);
+        const ptrdiff_t known = end - first == WIDE ? first : 0;
+        for (ptrdiff_t i = first; i < end; i++) {
+            double sum = x[i];
+            for (ptrdiff_t j = known; j < i; j++) sum -= L[j * ld + i] * x[j];
+            x[i] = sum * (1 / L[i * ld + i]);
+        }
+    }
+}
+
+static void solve_transposed(int n, const double *L, int ld, double *x) {
+    for (ptrdiff_t end = n; end > 0;) {
+        const ptrdiff_t first = end % WIDE ? end - end % WIDE : end - WIDE;
+        double sums[WIDE] = {0};
+        if (end < n)
+            dot_columns(PLAIN, WIDE, (int)(n - end), L + first * ld + end, ld, x + end, sums, sums);
+        for (ptrdiff_t j = end - 1; j >= first; j--) {
+            double sum = x[j] - sums[j - first];
+            for (ptrdiff_t i = end - 1; i > j; i--) sum -= L[j * ld + i] * x[i];
+            x[j] = sum * (1 / L[j * ld + j]);
+        }
+        end = first;
+    }
+}
+
+/* Works a column at a time, and uses the upper triangle for the rows of L. */
+static bool cholesky(int n, double *L, int ld) {
+    for (int j = 0; j < n; j++) {
+        double *column = L + (ptrdiff_t)j * ld;
+        any_combine(PLAIN, n - j, j, L + j, ld, -1, column, column + j, column + j);
+        if (!(column[j] > 0)) return false;
+        const double inverse = 1 / column[j], root = sqrt(column[j]), factor = root * inverse;
+        column[j] = root;
+        for (ptrdiff_t i = j + 1; i < n; i++) L[i * ld + j] = column[i] *= factor;
+    }
+    return true;
+}
+
+const vr_kernel_table TABLE = {
+    .dot = dot,
+    .axpy = axpy,
+    .rotate = rotate,
+    .all_finite = all_finite,
+    .dots = dots,
+    .combine = combine,
+    .dots_sized = dots_sized,
+    .combine_sized = combine_sized,
+    .dots_doubled = dots_doubled,
+    .combine_doubled = combine_doubled,
+    .solve = solve,
+    .solve_transposed = solve_transposed,
+    .cholesky = cholesky,
+};

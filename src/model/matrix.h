@@ -1,0 +1,81 @@
+/* The user's matrices, in any layout. */
+#ifndef VR_MODEL_MATRIX_H
+#define VR_MODEL_MATRIX_H
+
+#include "engine/arena.h"
+
+#include <stdbool.h>
+#include <vrsolve.h>
+
+/* The most rows or columns: sums of several dimensions then still fit an int. */
+#define VR_MAX_DIMENSION 200000000
+
+/* One stored row or column. */
+typedef struct vr_line {
+    int count;
+    const int *indices; /* NULL: 0, 1, 2, … */
+    const double *values;
+} vr_line;
+
+static inline bool vr_is_sparse(const vr_matrix *M) {
+    return M->layout == VR_CSR || M->layout == VR_CSC;
+}
+
+static inline bool vr_is_by_rows(const vr_matrix *M) {
+    return M->layout == VR_CSR || M->layout == VR_ROW_MAJOR;
+}
+
+static inline int vr_line_count(const vr_matrix *M) {
+    return vr_is_by_rows(M) ? M->rows : M->columns;
+}
+
+static inline int vr_line_length(const vr_matrix *M) {
+    return vr_is_by_rows(M) ? M->columns : M->rows;
+}
+
+static inline vr_line vr_line_of(const vr_matrix *M, int k) {
+    if (!vr_is_sparse(M))
+        return (vr_line){vr_line_length(M), NULL, M->values + (ptrdiff_t)k * M->stride};
+    const int start = M->starts[k];
+    return (vr_line){M->starts[k + 1] - start, M->indices + start, M->values + start};
+}
+
+static inline int vr_line_index(const vr_line *line, int k) {
+    return line->indices ? line->indices[k] : k;
+}
+
+static inline vr_matrix vr_transposed(const vr_matrix *M) {
+    vr_matrix T = *M;
+    T.rows = M->columns;
+    T.columns = M->rows;
+    if (vr_is_sparse(M))
+        T.layout = vr_is_by_rows(M) ? VR_CSC : VR_CSR;
+    else
+        T.layout = vr_is_by_rows(M) ? VR_COL_MAJOR : VR_ROW_MAJOR;
+    return T;
+}
+
+/* Checks a view's sizes and indices and sets its stride. All else here trusts such a view. */
+vr_code vr_matrix_check_shape(vr_matrix *M, const char *name, vr_error *error);
+
+/* The same, and that every entry is finite and is given once. */
+vr_code vr_matrix_check(vr_matrix *M, const char *name, vr_error *error);
+
+/* Copies of factor·M in an arena: without gaps, and sparse ones by columns, in order. */
+vr_matrix vr_matrix_copy(vr_arena *arena, const vr_matrix *M, double factor);
+
+/* value += Mx and size += |M||x| */
+void vr_matrix_apply(const vr_matrix *M, const double *x, double *value, double *size);
+
+/* high + low += Mx, as if in doubled precision */
+void vr_matrix_apply_doubled(const vr_matrix *M, const double *x, double *high, double *low);
+
+/* Writes columns first to first + count − 1 as a dense column-major matrix. If `chosen` is not
+ * NULL, they are columns chosen[first] and so on instead. */
+void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int count, double *out,
+                      int ld);
+
+/* Entry (i, j) of a dense matrix, or of a sparse one whose indices are in order. */
+double vr_matrix_entry(const vr_matrix *M, int i, int j);
+
+#endif

@@ -1,0 +1,30 @@
+/* A validated problem. The solver's parts all take it as a vr_data that is to be minimised, whose
+ * vectors are present, and whose sparse matrices are by columns and in order. */
+#ifndef VR_MODEL_PROBLEM_H
+#define VR_MODEL_PROBLEM_H
+
+#include "model/matrix.h"
+
+#include <stdatomic.h>
+
+struct vr_problem {
+    vr_data data;
+    vr_matrix convex_P; /* P, or −P when maximising; absent if P is zero */
+    atomic_int owners;
+};
+
+/* Adds an owner, who calls vr_problem_free in the end. */
+vr_problem *vr_problem_share(const vr_problem *problem);
+
+/* Copies exact numbers and their texts into an arena. */
+vr_number *vr_copy_numbers(vr_arena *arena, const vr_number *numbers, size_t count);
+
+static inline bool vr_is_linear(const vr_data *data) {
+    return !data->E.rows && !data->P.layout && data->ridge == 0;
+}
+
+static inline double vr_weight(const vr_data *data, int row) {
+    return data->weights ? data->weights[row] : 1;
+}
+
+#endif
