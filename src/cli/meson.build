@@ -1,0 +1,16 @@
+vrsolve_exe = executable(
+  'vrsolve',
+  files(
+    'arguments.c',
+    'export.c',
+    'json.c',
+    'main.c',
+    'output.c',
+    'print.c',
+    'report.c',
+    'run.c',
+    'warm_start.c',
+  ),
+  dependencies: vrsolve_static_dep,
+  build_by_default: false,
+)

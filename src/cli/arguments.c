@@ -1,0 +1,189 @@
+/* One table gives the options, their checks and the help. */
+#include "cli.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum kind { FLAG, TEXT, TEXTS, NUMBER, POSITIVE, COUNT, CHOICE } kind;
+
+typedef struct option {
+    int commands;
+    kind kind;
+    const char *name, *value; /* a CHOICE's value lists the words: "a|b" */
+    size_t offset;
+    const char *help;
+} option;
+
+#define AT(member) offsetof(arguments, member)
+#define BOTH (SOLVE | FIT)
+
+// clang-format off
+static const option options[] = {
+    {SOLVE, CHOICE,   "method",          "default|exact|paper|feasibility", AT(method),
+                                                  "paper: one pass of VR; feasibility: VRA"},
+    {SOLVE, POSITIVE, "epsilon",         "E",     AT(epsilon),     "the paper's weight (1e-5)"},
+    {SOLVE, NUMBER,   "z0",              "Z",     AT(z0),          "the paper's bound on an LP's objective"},
+    {SOLVE, FLAG,     "trace",           "",      AT(trace),       "print the paper's x, F and G at each iteration"},
+    {SOLVE, FLAG,     "relax",           "",      AT(relax),       "take integer variables as continuous"},
+    {SOLVE, CHOICE,   "format",          "auto|mps|lp", AT(format), "the file's format"},
+
+    {FIT,   TEXTS,    "target",          "NAMES", AT(targets),     "the column to fit, or several: a,b"},
+    {FIT,   TEXTS,    "columns",         "NAMES", AT(columns),     "the columns to fit it with (all others)"},
+    {FIT,   TEXTS,    "exclude",         "NAMES", AT(excluded),    "columns to leave out"},
+    {FIT,   FLAG,     "intercept",       "",      AT(intercept),   "add a constant term of any sign"},
+    {FIT,   TEXT,     "weights",         "NAME",  AT(weights),     "the column that weights each squared residual"},
+    {FIT,   TEXTS,    "lower",           "[NAME=]V", AT(lower),    "lower bound of all coefficients, or of one (0)"},
+    {FIT,   TEXTS,    "upper",           "[NAME=]V", AT(upper),    "upper bound, likewise (inf)"},
+    {FIT,   FLAG,     "free",            "",      AT(free),        "the same as --lower -inf"},
+    {FIT,   TEXT,     "sum",             "V",     AT(sum),         "fix the sum of the coefficients"},
+    {FIT,   TEXTS,    "subject-to",      "TEXT",  AT(constraints), "a constraint, such as \"a + 2 b <= 1\""},
+    {FIT,   TEXT,     "delimiter",       "C",     AT(delimiter),   "what parts the cells: a character, or tab"},
+    {FIT,   TEXT,     "decimal",         "C",     AT(decimal),     "the decimal mark: . or ,"},
+    {FIT,   COUNT,    "header-line",     "N",     AT(header_line), "the line that names the columns"},
+
+    {BOTH,  FLAG,     "json",            "",      AT(json),        "print one JSON object instead of the report"},
+    {BOTH,  TEXT,     "output",          "FILE",  AT(output),      "save the solution: CSV if FILE ends in .csv, else JSON"},
+    {BOTH,  TEXT,     "warm-start",      "FILE",  AT(warm_start),  "start from a solution saved as JSON"},
+    {BOTH,  FLAG,     "exact",           "",      AT(exact),       "take the numbers as written, and answer in fractions"},
+    {BOTH,  COUNT,    "max-bits",        "N",     AT(max_bits),    "cap the working precision of --exact"},
+    {BOTH,  POSITIVE, "tolerance",       "T",     AT(tolerance),   "relative tolerance of the final check (1e-9)"},
+    {BOTH,  POSITIVE, "time-limit",      "S",     AT(time_limit),  "stop solving after S seconds"},
+    {BOTH,  COUNT,    "iteration-limit", "N",     AT(iteration_limit), "stop after N iterations"},
+    {BOTH,  TEXT,     "encoding",        "NAME",  AT(encoding),    "of a file that is not Unicode, such as CP1251"},
+};
+// clang-format on
+
+enum { OPTION_COUNT = sizeof options / sizeof *options, HELP_COLUMN = 24 };
+
+static void print_options(const char *title, int commands) {
+    printf("\n%s:\n", title);
+    for (const option *each = options; each < options + OPTION_COUNT; each++) {
+        if (each->commands != commands) continue;
+        const int used = printf("  --%s %s", each->name, each->value);
+        const bool fits = used < HELP_COLUMN;
+        printf("%s%*s%s\n", fits ? "" : "\n", HELP_COLUMN - (fits ? used : 0), "", each->help);
+    }
+}
+
+void print_help(int commands) {
+    puts("Usage:");
+    if (commands & SOLVE)
+        puts("  vrsolve solve FILE [OPTIONS]               an LP or QP in MPS, QPS or LP format");
+    if (commands & FIT)
+        puts("  vrsolve fit TABLE --target NAME [OPTIONS]  least squares on a CSV or TSV file");
+    puts("  vrsolve --help | --version\n\nFiles may be gzipped, and - is standard input.");
+    if (commands & SOLVE) print_options("Options of solve", SOLVE);
+    if (commands & FIT) print_options("Options of fit", FIT);
+    print_options("Common options", BOTH);
+    puts("\nExit codes:\n"
+         "  0 solved             3 infeasible    5 inaccurate, or the paper's method found no "
+         "optimum\n"
+         "  1 bad file or data   4 unbounded     6 time or iteration limit\n"
+         "  2 bad command line                   130 interrupted");
+}
+
+bool parse_number(const char *text, double *value) {
+    char *end;
+    *value = strtod(text, &end);
+    return end != text && !*end && !isnan(*value);
+}
+
+static int choice_of(const option *chosen, const char *word) {
+    const char *at = chosen->value;
+    for (int index = 0; *at; index++) {
+        const size_t length = strcspn(at, "|");
+        if (length == strlen(word) && strncmp(at, word, length) == 0) return index;
+        at += length + (at[length] == '|');
+    }
+    quit(EXIT_USAGE, "--%s takes %s, not '%s'", chosen->name, chosen->value, word);
+}
+
+static double number_of(const option *chosen, const char *word) {
+    double value;
+    if (!parse_number(word, &value) || isinf(value))
+        quit(EXIT_USAGE, "--%s takes a number, not '%s'", chosen->name, word);
+    if (chosen->kind != NUMBER && value <= 0)
+        quit(EXIT_USAGE, "--%s must be above 0, not %s", chosen->name, word);
+    if (chosen->kind == COUNT && (value != floor(value) || value > 1e18))
+        quit(EXIT_USAGE, "--%s takes a whole number up to 1e18, not %s", chosen->name, word);
+    return value;
+}
+
+static void set(const option *chosen, const char *word, arguments *given) {
+    void *member = (char *)given + chosen->offset;
+    switch (chosen->kind) {
+    case FLAG: *(bool *)member = true; break;
+    case TEXT: *(const char **)member = word; break;
+    case TEXTS: append(member, word); break;
+    case CHOICE: *(int *)member = choice_of(chosen, word); break;
+    case COUNT: *(int64_t *)member = (int64_t)number_of(chosen, word); break;
+    default: *(double *)member = number_of(chosen, word);
+    }
+}
+
+static const option *find_option(command which, const char *word) {
+    const size_t length = strcspn(word, "=");
+    for (const option *each = options; word[1] == '-' && each < options + OPTION_COUNT; each++) {
+        if (strlen(each->name) + 2 != length || strncmp(each->name, word + 2, length - 2) != 0)
+            continue;
+        if (each->commands & (int)which) return each;
+        quit(EXIT_USAGE, "--%s is an option of %s only", each->name,
+             which == FIT ? "solve" : "fit");
+    }
+    quit(EXIT_USAGE, "there is no option '%.*s'", (int)length, word);
+}
+
+static void check_together(command which, arguments *given) {
+    if (!given->path) quit(EXIT_USAGE, "a file is needed, or - for standard input");
+    if (which == FIT && !given->targets.count) quit(EXIT_USAGE, "fit needs --target NAME");
+    if (given->exact && given->method > VR_METHOD_EXACT)
+        quit(EXIT_USAGE, "--exact does not go with the paper's methods");
+    if (given->exact) given->method = VR_METHOD_EXACT;
+    given->exact = given->method == VR_METHOD_EXACT;
+    if (given->max_bits && !given->exact) quit(EXIT_USAGE, "--max-bits needs --exact");
+    if ((given->epsilon || !isnan(given->z0)) && given->method != VR_METHOD_PAPER)
+        quit(EXIT_USAGE, "--epsilon and --z0 need --method paper");
+    if (given->trace && given->method < VR_METHOD_PAPER)
+        quit(EXIT_USAGE, "--trace needs --method paper or --method feasibility");
+    if (given->warm_start && given->method >= VR_METHOD_PAPER)
+        quit(EXIT_USAGE,
+             "--warm-start does not go with the paper's methods, which start from zero");
+    if (given->warm_start && strcmp(given->warm_start, "-") == 0 && strcmp(given->path, "-") == 0)
+        quit(EXIT_USAGE, "only one file can come from standard input");
+    if (given->output && strcmp(given->output, "-") == 0) {
+        given->output = NULL;
+        given->json = true;
+    }
+}
+
+void parse_arguments(command which, int count, char **words, arguments *given) {
+    *given = (arguments){.z0 = NAN};
+    bool only_files = false;
+    for (int k = 0; k < count; k++) {
+        const char *word = words[k], *equals = strchr(word, '=');
+        if (only_files || word[0] != '-' || !word[1]) {
+            if (given->path)
+                quit(EXIT_USAGE, "one file is expected, not '%s' and '%s'", given->path, word);
+            given->path = word;
+        } else if (strcmp(word, "--") == 0) {
+            only_files = true;
+        } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+            print_help(which);
+            exit(EXIT_SOLVED);
+        } else {
+            const option *chosen = find_option(which, word);
+            const bool flag = chosen->kind == FLAG;
+            if (flag && equals) quit(EXIT_USAGE, "--%s takes no value", chosen->name);
+            if (!flag && !equals && ++k == count)
+                quit(EXIT_USAGE, "--%s needs a value", chosen->name);
+            set(chosen, equals ? equals + 1 : words[k], given);
+        }
+    }
+    check_together(which, given);
+}
+
+void free_arguments(arguments *given) {
+    for (const option *each = options; each < options + OPTION_COUNT; each++)
+        if (each->kind == TEXTS) free(((strings *)((char *)given + each->offset))->items);
+}

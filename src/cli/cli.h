@@ -1,0 +1,127 @@
+/* What the parts of the vrsolve command share. It never calls setlocale, so numbers are read and
+ * written the same way everywhere. */
+#ifndef VR_CLI_CLI_H
+#define VR_CLI_CLI_H
+
+#include <stdbool.h>
+#include <stdio.h>
+#include <vrsolve.h>
+
+typedef enum exit_code {
+    EXIT_SOLVED = 0,
+    EXIT_ERROR = 1,
+    EXIT_USAGE = 2,
+    EXIT_INFEASIBLE = 3,
+    EXIT_UNBOUNDED = 4,
+    EXIT_NO_ANSWER = 5,
+    EXIT_LIMIT = 6,
+    EXIT_INTERRUPTED = 130
+} exit_code;
+
+typedef struct strings {
+    int count;
+    const char **items;
+} strings;
+
+/* ---- arguments.c --------------------------------------------------------------------------- */
+
+typedef enum command { SOLVE = 1, FIT = 2 } command;
+
+/* Zero or NULL where an option is not given; NaN for z0. */
+typedef struct arguments {
+    const char *path, *encoding, *output, *warm_start;
+    bool json, exact;
+    int method;
+    double tolerance, time_limit;
+    int64_t iteration_limit, max_bits;
+
+    int format;
+    bool relax, trace;
+    double epsilon, z0;
+
+    strings targets, columns, excluded, lower, upper, constraints;
+    const char *weights, *sum, *delimiter, *decimal;
+    bool intercept, free;
+    int64_t header_line;
+} arguments;
+
+/* Takes the words after the command's name. Exits on --help and on a mistake. */
+void parse_arguments(command which, int count, char **words, arguments *given);
+
+void free_arguments(arguments *given);
+
+/* Whether the whole of text is a number, which may be infinite. */
+bool parse_number(const char *text, double *value);
+
+void print_help(int commands);
+
+/* ---- print.c ------------------------------------------------------------------------------- */
+
+/* Says on standard error what went wrong, and exits. */
+__attribute__((format(printf, 2, 3))) _Noreturn void quit(exit_code code, const char *format, ...);
+
+/* Prints on standard error, and keeps the message for the JSON. */
+__attribute__((format(printf, 1, 2))) void warn(const char *format, ...);
+void pass_warning(const char *message, void *context);
+const strings *warnings(void);
+
+/* These quit when memory runs out. */
+void *allocate(size_t count, size_t size);
+void *resize(void *items, size_t count, size_t size);
+void append(strings *list, const char *item);
+
+/* Text from the user, made harmless for a terminal and padded to `width`; for JSON; for CSV. */
+void print_text(FILE *out, const char *text, int width);
+int text_width(const char *text);
+void print_json_text(FILE *out, const char *text);
+void print_csv_text(FILE *out, const char *text);
+
+/* Digits enough to give the same double back; `otherwise` if it is not finite. */
+void print_number(FILE *out, double value, const char *otherwise);
+
+/* ---- run.c --------------------------------------------------------------------------------- */
+
+/* Solves as the arguments say, with a progress line, until done or Ctrl-C. `target` picks the warm
+ * start among several, and may be NULL. The result belongs to *solver. */
+const vr_result *run_solver(const arguments *given, const vr_problem *problem, const char *target,
+                            vr_solver **solver);
+
+/* Rewrites one line on standard error, if that is a terminal; "" clears it. */
+void show_progress(const char *line);
+
+exit_code exit_code_of(const vr_result *result);
+
+/* ---- report.c, export.c, output.c, warm_start.c -------------------------------------------- */
+
+#define FORMAT_VERSION 1 /* of the JSON; raised only when old readers would misread it */
+
+typedef struct answer {
+    const vr_data *data;
+    const vr_result *result;
+    const char *target;   /* fit only */
+    int64_t observations; /* fit only */
+} answer;
+
+void print_report(FILE *out, const arguments *given, const answer *answers, int count);
+void print_json(FILE *out, const arguments *given, const answer *answers, int count);
+void print_csv(FILE *out, const arguments *given, const answer *answers, int count);
+
+/* The first answer that is not optimal, or else the first. */
+const answer *worst_answer(const answer *answers, int count);
+
+/* "lower", "upper" or "fixed" if the variable lies on that bound; otherwise NULL. */
+const char *binding_bound(const answer *solved, int column);
+
+/* Quits now if --output could not be written later. */
+void check_output(const arguments *given);
+
+/* Writes --output and standard output. */
+exit_code deliver(const arguments *given, const answer *answers, int count);
+
+void warm_start(vr_solver *solver, const vr_data *data, const char *path, const char *target);
+
+/* ---- fit.c --------------------------------------------------------------------------------- */
+
+exit_code fit(const arguments *given);
+
+#endif

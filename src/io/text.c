@@ -1,0 +1,319 @@
+#include "io/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define CHUNK_BYTES 65536
+#define WARNINGS_OF_A_KIND 3
+#define NAME_BYTES_SHOWN 200
+
+/* ---- Characters ---------------------------------------------------------------------------- */
+
+/* The bytes in the UTF-8 character at `at`, or 0 if there is no valid one. */
+static int character_length(const char *at) {
+    const unsigned char *byte = (const unsigned char *)at;
+    if (byte[0] < 0x80) return 1;
+    if (byte[0] < 0xC2 || byte[0] > 0xF4) return 0;
+    const int length = byte[0] < 0xE0 ? 2 : byte[0] < 0xF0 ? 3 : 4;
+    for (int k = 1; k < length; k++)
+        if ((byte[k] & 0xC0) != 0x80) return 0;
+    const bool overlong =
+        (byte[0] == 0xE0 && byte[1] < 0xA0) || (byte[0] == 0xF0 && byte[1] < 0x90);
+    const bool no_character =
+        (byte[0] == 0xED && byte[1] > 0x9F) || (byte[0] == 0xF4 && byte[1] > 0x8F);
+    return overlong || no_character ? 0 : length;
+}
+
+int vr_blank_length(const char *at) {
+    static const char *const wide[] = {"\u00A0", "\u2009", "\u200B", "\u202F", "\u3000", "\uFEFF"};
+    if (*at == ' ' || *at == '\t' || *at == '\f' || *at == '\v') return 1;
+    if ((unsigned char)*at < 0x80) return 0;
+    for (size_t k = 0; k < sizeof wide / sizeof *wide; k++)
+        if (strncmp(at, wide[k], strlen(wide[k])) == 0) return (int)strlen(wide[k]);
+    return 0;
+}
+
+char *vr_skip_blanks(const char *at) {
+    for (int length; (length = vr_blank_length(at));) at += length;
+    return (char *)at;
+}
+
+static int lower_case(char c) {
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+bool vr_is_word(const char *text, size_t length, const char *words) {
+    for (const char *word = words;; word++) {
+        size_t k = 0;
+        while (k < length && *word && *word != '|' && lower_case(text[k]) == *word) k++, word++;
+        if (k == length && (!*word || *word == '|')) return true;
+        word = strchr(word, '|');
+        if (!word) return false;
+    }
+}
+
+/* ---- Messages ------------------------------------------------------------------------------ */
+
+/* Writes "name:line: cause", with '?' for each byte of a control or broken character. */
+__attribute__((format(printf, 3, 0))) static void compose(const vr_text *text, vr_error *into,
+                                                          const char *format, va_list arguments) {
+    const size_t length = strlen(text->name), size = sizeof into->message;
+    const size_t cut = length > NAME_BYTES_SHOWN ? length - NAME_BYTES_SHOWN : 0;
+    char line[24] = "";
+    if (text->line) snprintf(line, sizeof line, ":%lld", (long long)text->line);
+    const int used =
+        snprintf(into->message, size, "%s%s%s: ", cut ? "..." : "", text->name + cut, line);
+    vsnprintf(into->message + used, size - (size_t)used, format, arguments);
+    for (char *at = into->message; *at;) {
+        const unsigned char byte = (unsigned char)*at;
+        const bool control =
+            byte < ' ' || byte == 0x7F || (byte == 0xC2 && (unsigned char)at[1] < 0xA0);
+        if (control || !character_length(at)) *at = '?';
+        at += character_length(at);
+    }
+}
+
+bool vr_text_fail(vr_text *text, vr_code code, const char *format, ...) {
+    if (text->error.code) return false;
+    va_list arguments;
+    va_start(arguments, format);
+    compose(text, &text->error, format, arguments);
+    va_end(arguments);
+    text->error.code = code;
+    return false;
+}
+
+bool vr_text_warn(vr_text *text, const char *format, ...) {
+    int kind = 0;
+    while (kind < VR_WARNING_KINDS - 1 && text->warnings[kind].format &&
+           text->warnings[kind].format != format)
+        kind++;
+    text->warnings[kind].format = format;
+    if (++text->warnings[kind].count > WARNINGS_OF_A_KIND || !text->warning) return true;
+    vr_error warning;
+    va_list arguments;
+    va_start(arguments, format);
+    compose(text, &warning, format, arguments);
+    va_end(arguments);
+    text->warning(warning.message, text->context);
+    return true;
+}
+
+static bool system_failure(vr_text *text, const char *what) {
+    char cause[128] = "unknown error";
+    strerror_r(errno, cause, sizeof cause);
+    return vr_text_fail(text, VR_ERROR_IO, "cannot be %s: %s", what, cause);
+}
+
+/* ---- Bytes --------------------------------------------------------------------------------- */
+
+/* Appends the next chunk of the file. Returns false at the end too. */
+static bool read_chunk(vr_text *text, vr_list *into) {
+    if (!vr_list_reserve(into, CHUNK_BYTES + 1, 1)) return vr_no_memory(text);
+    const int count = gzread(text->file, (char *)into->items + into->count, CHUNK_BYTES);
+    int code = Z_OK;
+    gzerror(text->file, &code);
+    if (code == Z_ERRNO) return system_failure(text, "read");
+    if (code == Z_MEM_ERROR) return vr_no_memory(text);
+    if (code == Z_BUF_ERROR) return vr_malformed(text, "the gzip data are cut short");
+    if (code != Z_OK || count < 0) return vr_malformed(text, "the gzip data are damaged");
+    into->count += (size_t)count;
+    text->bytes_read += count;
+    if (text->max_bytes && text->bytes_read > text->max_bytes)
+        return vr_text_fail(text, VR_ERROR_LIMIT, "the text passes the limit of %lld MB",
+                            (long long)text->max_bytes / 1000000);
+    return count > 0;
+}
+
+/* Decodes up to the first invalid byte, and fails only when that byte's line is wanted. */
+static bool decode_chunk(vr_text *text) {
+    vr_list *from = &text->encoded, *into = &text->decoded;
+    for (const size_t before = into->count; into->count == before;) {
+        if (from->count < CHUNK_BYTES) read_chunk(text, from);
+        if (text->error.code || !from->count) return false;
+        size_t left = from->count, room = 4 * left + 16;
+        if (!vr_list_reserve(into, room + 1, 1)) return vr_no_memory(text);
+        char *in = from->items, *out = (char *)into->items + into->count;
+        iconv(text->decoder, &in, &left, &out, &room);
+        if (left == from->count) return vr_malformed(text, "this is not valid %s", text->encoding);
+        into->count = (size_t)(out - (char *)into->items);
+        memmove(from->items, in, left);
+        from->count = left;
+    }
+    return true;
+}
+
+/* Drops the lines that are done with and gets more text. Returns false at the end too. */
+static bool refill(vr_text *text) {
+    vr_list *decoded = &text->decoded;
+    decoded->count -= text->next;
+    if (text->next) memmove(decoded->items, (char *)decoded->items + text->next, decoded->count);
+    text->next = 0;
+    const bool more = text->encoding ? decode_chunk(text) : read_chunk(text, decoded);
+    ((char *)decoded->items)[decoded->count] = '\0';
+    return more;
+}
+
+static bool starts_with(const vr_list *bytes, const char *mark, size_t length) {
+    return bytes->count >= length && memcmp(bytes->items, mark, length) == 0;
+}
+
+/* UTF-16 without a mark shows in the zeros that pad its ASCII characters. */
+static const char *unmarked_utf16(const vr_list *bytes) {
+    size_t zeros[2] = {0, 0};
+    const size_t count = bytes->count < 1024 ? bytes->count : 1024;
+    for (size_t k = 0; k < count; k++) zeros[k % 2] += !((const char *)bytes->items)[k];
+    if (zeros[1] > count / 8 + 8 * zeros[0]) return "UTF-16LE";
+    return zeros[0] > count / 8 + 8 * zeros[1] ? "UTF-16BE" : NULL;
+}
+
+static const char *encoding_of(const vr_list *bytes, const char *stated) {
+    if (starts_with(bytes, "\xEF\xBB\xBF", 3)) return NULL;
+    if (starts_with(bytes, "\xFF\xFE\0\0", 4)) return "UTF-32LE";
+    if (starts_with(bytes, "\0\0\xFE\xFF", 4)) return "UTF-32BE";
+    if (starts_with(bytes, "\xFF\xFE", 2)) return "UTF-16LE";
+    if (starts_with(bytes, "\xFE\xFF", 2)) return "UTF-16BE";
+    return stated && *stated ? stated : unmarked_utf16(bytes);
+}
+
+static const char *binary_kind(const vr_list *bytes) {
+    if (starts_with(bytes, "PK\3\4", 4)) return "a zip archive or a spreadsheet";
+    if (starts_with(bytes, "\xD0\xCF\x11\xE0", 4)) return "an Excel workbook";
+    if (starts_with(bytes, "BZh91AY", 7)) return "compressed by bzip2";
+    if (starts_with(bytes, "\3757zXZ", 5)) return "compressed by xz";
+    return starts_with(bytes, "\x28\xB5\x2F\xFD", 4) ? "compressed by zstd" : NULL;
+}
+
+/* Looks at the first chunk, which is in `decoded` in the hope that it is UTF-8. */
+static bool choose_decoder(vr_text *text, const char *stated) {
+    const char *kind = binary_kind(&text->decoded);
+    if (kind) return vr_malformed(text, "this is %s; only text, gzipped or not, can be read", kind);
+    const char *encoding = encoding_of(&text->decoded, stated);
+    if (encoding) {
+        text->decoder = iconv_open("UTF-8", encoding);
+        if ((intptr_t)text->decoder == -1)
+            return vr_text_fail(text, VR_ERROR_ARGUMENT, "the encoding '%.60s' is unknown",
+                                encoding);
+        text->encoding = encoding;
+        if (!vr_list_append(&text->encoded, text->decoded.items, text->decoded.count, 1))
+            return vr_no_memory(text);
+        text->decoded.count = 0;
+    }
+    ((char *)text->decoded.items)[text->decoded.count] = '\0';
+    return true;
+}
+
+bool vr_text_open(vr_text *text, const char *path, const char *encoding) {
+    const bool is_input = strcmp(path, "-") == 0;
+    text->name = is_input ? "standard input" : path;
+    const int file =
+        is_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0) return system_failure(text, "opened");
+    text->file = gzdopen(file, "rb");
+    if (!text->file) {
+        close(file);
+        return vr_no_memory(text);
+    }
+    struct stat status;
+    if (text->max_bytes && fstat(file, &status) == 0 && status.st_size > text->max_bytes)
+        return vr_text_fail(text, VR_ERROR_LIMIT, "the file has %lld MB, and the limit is %lld MB",
+                            (long long)status.st_size / 1000000,
+                            (long long)text->max_bytes / 1000000);
+    read_chunk(text, &text->decoded);
+    return !text->error.code && choose_decoder(text, encoding);
+}
+
+vr_code vr_text_close(vr_text *text, vr_error *error) {
+    long long held_back = 0;
+    for (int kind = 0; kind < VR_WARNING_KINDS; kind++)
+        if (text->warnings[kind].count > WARNINGS_OF_A_KIND)
+            held_back += text->warnings[kind].count - WARNINGS_OF_A_KIND;
+    text->line = 0;
+    if (held_back) vr_text_warn(text, "%lld more warnings like these are not shown", held_back);
+    if (text->file) gzclose(text->file);
+    if (text->encoding) iconv_close(text->decoder);
+    free(text->encoded.items);
+    free(text->decoded.items);
+    free(text->mended.items);
+    if (error && text->error.code) *error = text->error;
+    return text->error.code;
+}
+
+/* ---- Lines --------------------------------------------------------------------------------- */
+
+/* Writes a byte of Windows-1252 as UTF-8. Outside 0x80 to 0x9F it is its own code point. */
+static char *put_windows_byte(char *out, unsigned char byte) {
+    static const unsigned short specials[] = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+    const unsigned point = byte < 0xA0 ? specials[byte - 0x80] : byte;
+    if (point >= 0x800) *out++ = (char)(0xE0 | point >> 12);
+    *out++ = (char)(point >= 0x800 ? 0x80 | (point >> 6 & 0x3F) : 0xC0 | point >> 6);
+    *out++ = (char)(0x80 | (point & 0x3F));
+    return out;
+}
+
+/* Numbers are the same in every code page, so a wrong guess here spoils names only. */
+static char *as_utf8(vr_text *text, char *line, size_t length) {
+    const char *at = line;
+    for (int step; *at && (step = character_length(at));) at += step;
+    if (!*at) return line;
+    if (!text->warned_of_encoding)
+        vr_text_warn(text, "this is not UTF-8, so it is read as Windows-1252; if names come out "
+                           "wrong, state the encoding (--encoding)");
+    text->warned_of_encoding = true;
+    if (!vr_list_reserve(&text->mended, 3 * length + 1, 1)) return (void)vr_no_memory(text), NULL;
+    char *out = text->mended.items;
+    for (at = line; *at;) {
+        int step = character_length(at);
+        if (!step) out = put_windows_byte(out, (unsigned char)*at++);
+        while (step--) *out++ = *at++;
+    }
+    *out = '\0';
+    return text->mended.items;
+}
+
+/* Gets the whole of the next line into `decoded`, and returns its length. */
+static size_t find_line(vr_text *text) {
+    for (size_t length = 0;;) {
+        const char *line = (char *)text->decoded.items + text->next;
+        if (text->after_cr && *line) {
+            text->after_cr = false;
+            text->next += *line == '\n';
+            continue;
+        }
+        length += strcspn(line + length, "\r\n");
+        if (length > VR_MAX_LINE_BYTES)
+            return vr_text_fail(text, VR_ERROR_LIMIT, "the line passes the limit of %d MB",
+                                VR_MAX_LINE_BYTES / 1000000);
+        if (text->next + length == text->decoded.count) {
+            if (!refill(text)) return length;
+        } else {
+            if (!line[length]) (void)vr_malformed(text, "a zero byte: this is not a text file");
+            return length;
+        }
+    }
+}
+
+char *vr_text_line(vr_text *text) {
+    if (text->error.code) return NULL;
+    text->line = text->lines_read + 1;
+    size_t length = find_line(text);
+    char *line = (char *)text->decoded.items + text->next;
+    if (text->error.code || !*line) {
+        text->line = text->lines_read;
+        return NULL;
+    }
+    text->lines_read++;
+    text->after_cr = line[length] == '\r';
+    text->next += length + (line[length] != '\0');
+    if (length && line[length - 1] == '\x1A') length--; /* the end-of-file mark of DOS */
+    line[length] = '\0';
+    line = as_utf8(text, line, length);
+    while (line && strncmp(line, "\uFEFF", 3) == 0) line += 3;
+    return line;
+}
