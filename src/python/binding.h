@@ -1,0 +1,157 @@
+/* What the files of the extension vrsolve._core share. The package's Python modules document the
+ * interface; _core.pyi lists it. A function that returns false or NULL has set an exception. */
+#ifndef VR_PYTHON_BINDING_H
+#define VR_PYTHON_BINDING_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#define PY_ARRAY_UNIQUE_SYMBOL vr_numpy_api
+#ifndef IMPORTS_NUMPY
+#define NO_IMPORT_ARRAY
+#endif
+#include <numpy/arrayobject.h>
+
+#include <stdbool.h>
+#include <vrsolve.h>
+
+/* ---- module.c ---- */
+
+/* vrsolve._convert, vrsolve._records and vrsolve.Result. */
+extern PyObject *convert, *records, *result_class;
+
+/* Raises the exception that stands for error, and returns NULL. */
+PyObject *raise_error(const vr_error *error);
+
+/* Raises ProblemError, and returns false. The format is PyUnicode_FromFormat's. */
+bool refuse(const char *format, ...);
+
+/* ---- arrays.c: views of Python's arrays. `held` is a list that keeps their memory alive. ---- */
+
+/* Hands a new reference, or NULL, over to held. */
+bool hold(PyObject *held, PyObject *object);
+
+/* object as an aligned array of doubles; itself, if it is one. */
+PyArrayObject *view_doubles(PyObject *held, PyObject *object, const char *name);
+
+/* NULL and None give an absent matrix. */
+bool view_matrix(PyObject *held, PyObject *object, const char *name, vr_matrix *view);
+
+/* NULL and None give NULL, a number is repeated, and an entry that is None stands for `missing`. */
+bool view_vector(PyObject *held, PyObject *object, const char *name, int length, double missing,
+                 const double **view);
+
+/* Whether the library can use this array of doubles where it is; if so, fills in view. */
+bool view_in_place(PyArrayObject *array, vr_matrix *view);
+
+/* A new array with a copy of values, or None if there should be some and they are NULL. */
+PyObject *copy_vector(const void *values, npy_intp length, int type);
+
+/* A new array, or for a sparse matrix the arguments of vrsolve._convert.expand, or None. */
+PyObject *copy_matrix(vr_matrix matrix);
+
+/* A new str or list of str, or None for NULL. */
+PyObject *copy_text(const char *text);
+PyObject *copy_texts(const char *const *texts, int count);
+
+/* ---- arguments.c ---- */
+
+/* The keywords of solve(). */
+typedef enum keyword {
+    KEY_F, /* this and the next six can be updated */
+    KEY_C,
+    KEY_ROW_LOWER,
+    KEY_ROW_UPPER,
+    KEY_LOWER,
+    KEY_UPPER,
+    KEY_NUMBERS,
+    KEY_E,
+    KEY_WEIGHTS,
+    KEY_RIDGE,
+    KEY_P,
+    KEY_OFFSET,
+    KEY_A,
+    KEY_MAXIMISE,
+    KEY_METHOD, /* the options start here */
+    KEY_THREADS,
+    KEY_TOLERANCE,
+    KEY_ITERATION_LIMIT,
+    KEY_TIME_LIMIT,
+    KEY_PROGRESS,
+    KEY_TRACE,
+    KEY_EPSILON,
+    KEY_Z0,
+    KEY_MAX_BITS,
+    KEY_COUNT
+} keyword;
+
+/* Borrowed references; NULL for what was left out or None. */
+typedef struct arguments {
+    PyObject *of[KEY_COUNT];
+} arguments;
+
+/* The lengths of x, of f and of the row limits. */
+typedef struct sizes {
+    int columns, observations, rows;
+} sizes;
+
+bool init_keywords(void);
+
+/* Sorts a dict of keywords, refusing those outside first ≤ keyword < end. */
+bool sort_arguments(PyObject *keywords, keyword first, keyword end, arguments *given);
+
+bool parse_data(PyObject *held, const arguments *given, vr_data *data);
+
+/* Parses only what can be updated. */
+bool parse_vectors(PyObject *held, const arguments *given, sizes size, vr_data *data);
+
+/* Parses all but the callbacks. */
+bool parse_options(const arguments *given, vr_options *options);
+
+/* ---- call.c: running the library without the GIL ---- */
+
+/* The state of the calls on one handle, and the context of their callbacks. */
+typedef struct call {
+    PyThreadState *thread;      /* saved while a call runs */
+    PyObject *progress, *trace; /* the user's functions, or NULL */
+    bool busy;                  /* a call is running */
+    bool raised;                /* a callback or a signal handler left an exception */
+} call;
+
+/* Fails if a call is running, on another thread or further up this one. */
+bool is_idle(const call *state);
+
+/* Releases the GIL. Call is_idle first, and run no Python in between. */
+void begin_call(call *state);
+
+/* Takes the GIL back. Fails if a callback raised, or else with error unless that is NULL. */
+bool end_call(call *state, const vr_error *error);
+
+/* Whether a solve by the default method is over before anyone could press Ctrl-C. */
+bool is_brief(sizes size);
+
+int report_progress(const vr_progress *progress, void *context);
+void report_trace(const vr_trace *trace, void *context);
+
+/* ---- result.c ---- */
+
+/* A new vrsolve.Result. */
+PyObject *make_result(const vr_result *result);
+
+/* A new array with a row for each outcome: status, iterations, objective, residual norm. */
+PyObject *make_outcomes(const vr_outcome *outcomes, npy_intp count);
+
+/* A new list that a status indexes. */
+PyObject *make_status_names(void);
+
+/* ---- problem.c, solver.c, accumulator.c ---- */
+
+#define PROBLEM_CAPSULE "vrsolve.problem"
+
+PyObject *read_problem(PyObject *module, PyObject *args);
+PyObject *export_problem(PyObject *module, PyObject *capsule);
+
+extern PyTypeObject solver_type, accumulator_type;
+
+#endif

@@ -1,0 +1,98 @@
+/* The module itself, its exceptions, and the short cut for small NNLS problems. */
+#define IMPORTS_NUMPY
+#include "binding.h"
+
+PyObject *convert, *records, *result_class;
+
+/* Raises a class of vrsolve._records with a new reference, or NULL, as its message. */
+static void raise_named(const char *name, PyObject *message) {
+    PyObject *type = message ? PyObject_GetAttrString(records, name) : NULL;
+    if (type) PyErr_SetObject(type, message);
+    Py_XDECREF(type);
+    Py_XDECREF(message);
+}
+
+PyObject *raise_error(const vr_error *error) {
+    switch (error->code) {
+    case VR_ERROR_MEMORY: return PyErr_Format(PyExc_MemoryError, "%s", error->message);
+    case VR_ERROR_IO: return PyErr_Format(PyExc_OSError, "%s", error->message);
+    case VR_ERROR_NOT_CONVEX: raise_named("NotConvexError", copy_text(error->message)); break;
+    case VR_ERROR_UNSUPPORTED: raise_named("UnsupportedError", copy_text(error->message)); break;
+    default: raise_named("ProblemError", copy_text(error->message));
+    }
+    return NULL;
+}
+
+bool refuse(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    raise_named("ProblemError", PyUnicode_FromFormatV(format, values));
+    va_end(values);
+    return false;
+}
+
+static bool is_vector(PyArrayObject *array, int length) {
+    return PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array) &&
+           PyArray_NDIM(array) == 1 && PyArray_DIM(array, 0) == length;
+}
+
+/* (x, rnorm) if A and b are small arrays of doubles and all goes well. Otherwise None, which
+ * leaves every conversion and every complaint to the general path. */
+static PyObject *brief_nnls(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    (void)module;
+    if (count != 2 || !PyArray_Check(args[0]) || !PyArray_Check(args[1])) Py_RETURN_NONE;
+    PyArrayObject *A = (PyArrayObject *)args[0], *b = (PyArrayObject *)args[1];
+    vr_matrix E;
+    if (!view_in_place(A, &E) || !is_vector(b, E.rows) || !is_brief((sizes){E.columns, E.rows, 0}))
+        Py_RETURN_NONE;
+
+    npy_intp length = E.columns;
+    PyObject *x = PyArray_SimpleNew(1, &length, NPY_DOUBLE);
+    if (!x) return NULL;
+    vr_outcome outcome;
+    PyThreadState *thread = PyEval_SaveThread();
+    const vr_code code =
+        vr_nnls(E, PyArray_DATA(b), PyArray_DATA((PyArrayObject *)x), &outcome, NULL);
+    PyEval_RestoreThread(thread);
+    if (code == VR_OK && outcome.status == VR_OPTIMAL)
+        return Py_BuildValue("Nd", x, outcome.residual_norm);
+    Py_DECREF(x);
+    Py_RETURN_NONE;
+}
+
+static PyMethodDef functions[] = {
+    {"brief_nnls", (PyCFunction)(void (*)(void))brief_nnls, METH_FASTCALL, NULL},
+    {"read", read_problem, METH_VARARGS, NULL},
+    {"export", export_problem, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyModuleDef definition = {
+    .m_base = PyModuleDef_HEAD_INIT,
+    .m_name = "vrsolve._core",
+    .m_size = -1,
+    .m_methods = functions,
+};
+
+static bool fill_module(PyObject *module) {
+    PyObject *statuses = make_status_names();
+    const bool ok = PyModule_AddObjectRef(module, "STATUSES", statuses) == 0 &&
+                    PyModule_AddStringConstant(module, "VERSION", vr_version()) == 0 &&
+                    PyModule_AddType(module, &solver_type) == 0 &&
+                    PyModule_AddType(module, &accumulator_type) == 0;
+    Py_XDECREF(statuses);
+    return ok;
+}
+
+PyMODINIT_FUNC PyInit__core(void);
+
+PyMODINIT_FUNC PyInit__core(void) {
+    import_array();
+    convert = PyImport_ImportModule("vrsolve._convert");
+    records = convert ? PyImport_ImportModule("vrsolve._records") : NULL;
+    result_class = records ? PyObject_GetAttrString(records, "Result") : NULL;
+    if (!result_class || !init_keywords()) return NULL;
+    PyObject *module = PyModule_Create(&definition);
+    if (module && !fill_module(module)) Py_CLEAR(module);
+    return module;
+}

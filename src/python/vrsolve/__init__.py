@@ -1,0 +1,47 @@
+"""Constrained least squares, linear and convex quadratic programming.
+
+`solve` and `Solver` take the general problem. `nnls`, `lsq_linear` and `linprog` stand in for
+SciPy's functions, and `solve_qp` and `solve_ls` for those of qpsolvers.
+"""
+
+from . import _blas  # noqa: F401 (loads what the extension links to)
+from ._accumulator import Accumulator
+from ._core import VERSION
+from ._least_squares import lsq_linear, nnls
+from ._linprog import linprog
+from ._problem import Problem, read
+from ._qp import solve_ls, solve_qp
+from ._records import (
+    ManyResults,
+    NotConvexError,
+    OptimizeResult,
+    ProblemError,
+    Progress,
+    Result,
+    Trace,
+    UnsupportedError,
+)
+from ._solver import Solver, solve
+
+__version__ = VERSION
+
+__all__ = [
+    "Accumulator",
+    "ManyResults",
+    "NotConvexError",
+    "OptimizeResult",
+    "Problem",
+    "ProblemError",
+    "Progress",
+    "Result",
+    "Solver",
+    "Trace",
+    "UnsupportedError",
+    "linprog",
+    "lsq_linear",
+    "nnls",
+    "read",
+    "solve",
+    "solve_ls",
+    "solve_qp",
+]

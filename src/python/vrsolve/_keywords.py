@@ -1,0 +1,55 @@
+"""The keywords of `solve`, for type checkers. None always means absent or default."""
+
+from collections.abc import Callable
+from typing import Any, Literal, SupportsFloat, TypedDict
+
+from ._records import Progress, Trace
+
+# NumPy's ArrayLike leaves out Fractions, None as an infinite bound, and sparse and Dask arrays.
+Vector = Any
+Matrix = Any
+
+
+class _Limits(TypedDict, total=False):
+    c: Vector
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+
+
+class Changes(_Limits, total=False):
+    """What `Solver.update` takes."""
+
+    f: Vector
+
+
+class Settings(_Limits, total=False):
+    """All but E, f and weights."""
+
+    ridge: SupportsFloat | None
+    P: Matrix
+    offset: SupportsFloat | None
+    A: Matrix
+    maximise: bool
+
+    method: Literal["default", "exact", "paper", "feasibility"] | None
+    exact: bool
+    tolerance: float | None
+    iteration_limit: int | None
+    time_limit: float | None
+    threads: int | None
+    progress: Callable[[Progress], object] | None
+    warm_start: Any
+    trace: Callable[[Trace], object] | None
+    epsilon: float | None
+    z0: float | None
+    max_bits: int | None
+
+
+class Keywords(Settings, total=False):
+    """What `solve` and `Solver` take."""
+
+    E: Matrix
+    f: Vector
+    weights: Vector

@@ -1,0 +1,83 @@
+"""Models read from files."""
+
+import os
+import warnings
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from . import _core
+from ._convert import expand
+from ._records import Array, ProblemError
+
+FORMATS = (None, "mps", "lp")  # in the order of vr_format
+
+
+class Problem:
+    """A model from `read`, for `solve` or `Solver`.
+
+    The attributes are copies to look at, named as the keywords of `solve`. A and P are
+    scipy.sparse arrays, or None, and only they need SciPy.
+    """
+
+    maximise: bool
+    c: Array
+    offset: float
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    column_names: list[str] | None
+    row_names: list[str] | None
+    _handle: object
+
+    def __init__(self, handle: object) -> None:
+        data = _core.export(handle)
+        for vector in data:
+            if isinstance(vector, np.ndarray):
+                vector.flags.writeable = False
+        names = ("maximise", "_P", "c", "offset", "_A", "row_lower", "row_upper", "lower", "upper")
+        vars(self).update(zip((*names, "column_names", "row_names"), data, strict=True))
+        vars(self)["_handle"] = handle
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Problem never changes: use Solver(problem).update(...)")
+
+    def _matrix(self, name: str) -> Any:
+        parts = vars(self)[name]
+        return expand(*parts) if isinstance(parts, tuple) else parts
+
+    @cached_property
+    def A(self) -> Any:
+        return self._matrix("_A")
+
+    @cached_property
+    def P(self) -> Any:
+        return self._matrix("_P")
+
+    def __repr__(self) -> str:
+        return f"<vrsolve.Problem of {len(self.row_lower)} rows and {len(self.c)} columns>"
+
+
+def read(
+    path: str | bytes | os.PathLike[str],
+    *,
+    format: Literal["mps", "lp"] | None = None,
+    relax: bool = False,
+    encoding: str | None = None,
+) -> Problem:
+    """Reads an MPS, QPS or LP file, gzipped or not. The path "-" is standard input.
+
+    `relax` takes integer variables as continuous instead of refusing them. `encoding` is for a
+    file that is neither UTF-8 nor marked. The numbers are also kept as written, for `exact=True`.
+    """
+    if format not in FORMATS:
+        raise ProblemError(f"format must be 'mps' or 'lp', not {format!r}")
+    if path != "-":
+        os.stat(path)  # raises the OSError that callers know how to catch
+    messages: list[str] = []
+    handle = _core.read(os.fsencode(path), FORMATS.index(format), relax, encoding, messages)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
+    return Problem(handle)

@@ -1,0 +1,162 @@
+"""Stand-ins for solve_qp and solve_ls of qpsolvers."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import numpy as np
+
+from ._convert import doubles, is_sparse, stack_rows
+from ._foreign import no_point_between, translate
+from ._keywords import Matrix, Vector
+from ._records import Array, NotConvexError, ProblemError
+from ._solver import solve
+
+Arguments = ParamSpec("Arguments")
+
+
+def _both(ours: type, theirs: type) -> Any:
+    return type(ours.__name__, (ours, theirs), {"__reduce__": lambda self: (ours, self.args)})
+
+
+def _raising_as_qpsolvers(
+    function: Callable[Arguments, Array | None],
+) -> Callable[Arguments, Array | None]:
+    """Lets a program that has imported qpsolvers go on catching its ProblemError."""
+
+    @wraps(function)
+    def wrapper(*args: Arguments.args, **keywords: Arguments.kwargs) -> Array | None:
+        try:
+            return function(*args, **keywords)
+        except ProblemError as error:
+            if theirs := getattr(sys.modules.get("qpsolvers"), "ProblemError", None):
+                raise _both(type(error), theirs)(*error.args) from None
+            raise
+
+    return wrapper
+
+
+def _matrix(values: Matrix, name: str) -> Any:
+    """A vector is taken as one row."""
+    return values if is_sparse(values) else np.atleast_2d(doubles(values, name))
+
+
+def _vector(values: Vector, name: str) -> Any:
+    """One row or one column is taken as a vector."""
+    if values is None:
+        return None
+    vector = doubles(values, name)
+    if vector.ndim < 2:
+        return vector
+    if vector.ndim > 2 or 1 not in vector.shape:
+        raise ProblemError(f"{name} must be a vector, not of shape {vector.shape}")
+    return vector.ravel()
+
+
+def _rows(M: Matrix, v: Vector, names: str, columns: int) -> tuple[Any, Array] | None:
+    if M is None and v is None:
+        return None
+    if M is None or v is None:
+        raise ProblemError(f"{names[0]} and {names[1]} must be given together")
+    M, v = _matrix(M, names[0]), _vector(v, names[1]).reshape(-1)
+    if M.shape != (len(v), columns):
+        raise ProblemError(f"{names[0]} has shape {M.shape}, where {(len(v), columns)} is needed")
+    return M, v
+
+
+def _solve(
+    objective: dict[str, Any],
+    columns: int,
+    constraints: tuple[Any, ...],
+    initvals: Vector,
+    verbose: bool,
+    options: dict[str, Any],
+) -> Array | None:
+    G, h, A, b, lb, ub = constraints
+    data = objective | stack_rows(_rows(G, h, "Gh", columns), _rows(A, b, "Ab", columns))
+    data.update(translate(options), lower=_vector(lb, "lb"), upper=_vector(ub, "ub"))
+    try:
+        result = solve(warm_start=_vector(initvals, "initvals"), **data)
+    except ProblemError:
+        fit = all(
+            side is None or side.size in (1, columns) for side in (data["lower"], data["upper"])
+        )
+        if fit and (
+            no_point_between(data["lower"], data["upper"])
+            or no_point_between(data.get("row_lower"), data.get("row_upper"))
+        ):
+            return None
+        raise
+    if verbose:
+        print(f"{result.status} after {result.iterations} iterations")
+    return result.x if result.status == "optimal" else None
+
+
+@_raising_as_qpsolvers
+def solve_qp(
+    P: Matrix,
+    q: Vector,
+    G: Matrix = None,
+    h: Vector = None,
+    A: Matrix = None,
+    b: Vector = None,
+    lb: Vector = None,
+    ub: Vector = None,
+    solver: str | None = None,
+    initvals: Vector = None,
+    verbose: bool = False,
+    **options: Any,
+) -> Array | None:
+    """Minimises ½ xᵀP x + qᵀx subject to G x ≤ h, A x = b and lb ≤ x ≤ ub, as qpsolvers does.
+
+    Returns x, or None if no optimum was found. `solver` has no effect.
+    """
+    P = _matrix(P, "P")
+    objective = {"P": P, "c": _vector(q, "q")}
+    return _solve(objective, P.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options)
+
+
+def _weighted(R: Any, s: Array, W: Matrix) -> dict[str, Any]:
+    """E, f and weights for (R x − s)ᵀW (R x − s), without forming RᵀW R."""
+    if W is None:
+        return {"E": R, "f": s}
+    W = _matrix(W, "W")
+    if W.shape != (R.shape[0],) * 2 or s.shape != R.shape[:1]:
+        raise ProblemError(f"R, s and W of shapes {R.shape}, {s.shape} and {W.shape} do not fit")
+    diagonal = W.diagonal()
+    if (W != 0).sum() == np.count_nonzero(diagonal):
+        return {"E": R, "f": s, "weights": diagonal}
+    W = doubles(W, "W")
+    if not np.isfinite(W).all():
+        raise ProblemError("W must be finite")
+    values, vectors = np.linalg.eigh((W + W.T) / 2)
+    if values[0] < -len(W) * np.finfo(float).eps * values[-1]:
+        raise NotConvexError(f"W has the negative eigenvalue {values[0]:g}")
+    return {"E": vectors.T @ R, "f": vectors.T @ s, "weights": np.maximum(values, 0)}
+
+
+@_raising_as_qpsolvers
+def solve_ls(
+    R: Matrix,
+    s: Vector,
+    G: Matrix = None,
+    h: Vector = None,
+    A: Matrix = None,
+    b: Vector = None,
+    lb: Vector = None,
+    ub: Vector = None,
+    W: Matrix = None,
+    solver: str | None = None,
+    initvals: Vector = None,
+    verbose: bool = False,
+    sparse_conversion: bool | None = None,
+    **options: Any,
+) -> Array | None:
+    """Minimises ½ (R x − s)ᵀW (R x − s) under the constraints of `solve_qp`, as qpsolvers does.
+
+    Returns x, or None if no optimum was found. `solver` and `sparse_conversion` have no effect.
+    """
+    R = _matrix(R, "R")
+    objective = _weighted(R, _vector(s, "s"), W)
+    return _solve(objective, R.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options)

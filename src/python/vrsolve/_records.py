@@ -1,0 +1,111 @@
+"""What the package hands out: results and exceptions."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class ProblemError(ValueError):
+    """The input is malformed: a NaN, crossed bounds, a bad size, a fault in a file."""
+
+
+class NotConvexError(ProblemError):
+    """The objective curves the wrong way."""
+
+
+class UnsupportedError(ValueError, NotImplementedError):
+    """The input asks for something that vrsolve or this build of it lacks."""
+
+
+@dataclass(slots=True, eq=False)
+class Result:
+    """How a solve ended. Look at `status` first.
+
+    The gradient of the objective is A.T @ row_duals + reduced_costs, so when minimising a
+    multiplier is positive at a lower limit. A state is -1 where a variable or row is held at its
+    lower limit, 1 at its upper limit, and otherwise 0.
+    """
+
+    # The extension passes these by position.
+    status: str
+    objective: float
+    residual_norm: float
+    x: Array
+    row_duals: Array
+    reduced_costs: Array
+    column_states: NDArray[np.int8]
+    row_states: NDArray[np.int8]
+    digits: int
+    iterations: int
+    seconds: float
+    residuals: dict[str, float]
+
+    ray: Array | None = None
+    warning: str | None = None
+    column_names: list[str] | None = None
+    row_names: list[str] | None = None
+
+    # The exact method, when it proves its status.
+    x_exact: list[Fraction] | None = None
+    objective_exact: Fraction | None = None
+    row_duals_exact: list[Fraction] | None = None
+    reduced_costs_exact: list[Fraction] | None = None
+    ray_exact: list[Fraction] | None = None
+
+    # The paper's methods.
+    verdict: str | None = None
+    sum_of_squares: float | None = None
+    z_epsilon: float | None = None
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, objective={self.objective!r}, x={self.x!r}, ...)"
+
+
+@dataclass(slots=True, eq=False)
+class ManyResults:
+    """The results for a 2-D f: column k of `x` and entry k of the rest belong to f[:, k]."""
+
+    status: NDArray[np.str_]
+    objective: Array
+    residual_norm: Array
+    x: Array
+    iterations: NDArray[np.int64]
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What a progress callback is told. `bits` is the working precision."""
+
+    iterations: int
+    seconds: float
+    bits: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Trace:
+    """One iteration of the paper's methods. F and G are None while x is outside its bounds."""
+
+    iteration: int
+    x: Array
+    F: Array | None
+    G: Array | None
+
+
+class OptimizeResult(dict[str, Any]):
+    """A dict whose keys are also attributes, like SciPy's class of this name."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    def __dir__(self) -> list[str]:
+        return list(self)
