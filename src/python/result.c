@@ -41,7 +41,7 @@ static bool add_paper(PyObject *record, const vr_result *result) {
 }
 
 static bool add_warning(PyObject *record, const char *warning) {
-    return set(record, "warning", copy_text(warning)) &&
+    return set(record, "warnings", copy_texts(&warning, 1)) &&
            PyErr_WarnFormat(PyExc_RuntimeWarning, 2, "%s", warning) == 0;
 }
 

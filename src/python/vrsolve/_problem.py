@@ -30,16 +30,17 @@ class Problem:
     upper: Array
     column_names: list[str] | None
     row_names: list[str] | None
+    warnings: list[str]
     _handle: object
 
-    def __init__(self, handle: object) -> None:
+    def __init__(self, handle: object, messages: list[str]) -> None:
         data = _core.export(handle)
         for vector in data:
             if isinstance(vector, np.ndarray):
                 vector.flags.writeable = False
         names = ("maximise", "_P", "c", "offset", "_A", "row_lower", "row_upper", "lower", "upper")
         vars(self).update(zip((*names, "column_names", "row_names"), data, strict=True))
-        vars(self)["_handle"] = handle
+        vars(self).update(_handle=handle, warnings=messages)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Problem never changes: use Solver(problem).update(...)")
@@ -80,4 +81,4 @@ def read(
     handle = _core.read(os.fsencode(path), FORMATS.index(format), relax, encoding, messages)
     for message in messages:
         warnings.warn(message, stacklevel=2)
-    return Problem(handle)
+    return Problem(handle, messages)

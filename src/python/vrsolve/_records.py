@@ -1,6 +1,6 @@
 """What the package hands out: results and exceptions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -46,7 +46,7 @@ class Result:
     residuals: dict[str, float]
 
     ray: Array | None = None
-    warning: str | None = None
+    warnings: list[str] = field(default_factory=list)
     column_names: list[str] | None = None
     row_names: list[str] | None = None
 

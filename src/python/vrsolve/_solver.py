@@ -95,6 +95,7 @@ class Solver:
         if self._problem is not None:
             result.column_names = self._problem.column_names
             result.row_names = self._problem.row_names
+            result.warnings[:0] = self._problem.warnings
         return result
 
 

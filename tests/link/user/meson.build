@@ -1,0 +1,3 @@
+project('user', 'c')
+
+executable('user', 'main.c', dependencies: dependency('vrsolve'))

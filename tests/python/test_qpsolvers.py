@@ -1,0 +1,81 @@
+"""solve_qp and solve_ls side by side with those of qpsolvers."""
+
+import inspect
+
+import numpy as np
+import pytest
+import qpsolvers
+import scipy.sparse
+from planted import assert_close
+
+import vrsolve
+
+RNG = np.random.default_rng(0)
+R, S = RNG.standard_normal((14, 8)), 5 * RNG.standard_normal(14)
+G, A = RNG.standard_normal((10, 8)), RNG.standard_normal((2, 8))
+ROOT = RNG.standard_normal((14, 14))
+INEQUALITIES = {"G": G, "h": np.r_[np.inf, RNG.random(9)]}
+EQUALITIES = {"A": A, "b": np.full(2, 0.1)}
+BOX = {"lb": np.full(8, -0.3), "ub": np.full(8, 0.4)}
+CONSTRAINTS = [
+    {},
+    {"lb": np.zeros(8)},
+    INEQUALITIES,
+    EQUALITIES,
+    INEQUALITIES | EQUALITIES | BOX,
+    {"G": G[0], "h": np.array([-1.0]), "A": A, "b": np.ones((2, 1))},
+]
+
+
+@pytest.mark.parametrize("name", ["solve_qp", "solve_ls"])
+def test_takes_the_same_arguments(name):
+    ours, theirs = (inspect.signature(getattr(m, name)).parameters for m in (vrsolve, qpsolvers))
+    assert [(p.name, p.default) for p in ours.values()][:-1] == [
+        (p.name, p.default) for p in theirs.values()
+    ][:-1]
+
+
+@pytest.mark.parametrize("constraints", CONSTRAINTS)
+def test_solve_qp(constraints):
+    theirs = qpsolvers.solve_qp(R.T @ R, R.T @ S, **constraints, solver="daqp")
+    assert_close(vrsolve.solve_qp(R.T @ R, R.T @ S, **constraints), theirs)
+
+
+@pytest.mark.parametrize("W", [None, np.diag(RNG.random(14)), ROOT.T @ ROOT, ROOT[3:].T @ ROOT[3:]])
+@pytest.mark.parametrize("constraints", CONSTRAINTS)
+def test_solve_ls(constraints, W):
+    theirs = qpsolvers.solve_ls(R, S, **constraints, W=W, solver="daqp")
+    assert_close(vrsolve.solve_ls(R, S, **constraints, W=W), theirs)
+
+
+def test_sparse_matrices_and_another_solvers_settings():
+    csc, rows = scipy.sparse.csc_matrix, INEQUALITIES | EQUALITIES
+    given = rows | {"G": csc(G), "solver": "osqp", "eps_abs": 1e-6, "initvals": np.ones(8)}
+    theirs = qpsolvers.solve_ls(R, S, **rows, solver="daqp")
+    assert_close(vrsolve.solve_qp(csc(R.T @ R), -R.T @ S, **given), theirs)
+    assert_close(vrsolve.solve_ls(csc(R), S, W=scipy.sparse.eye(14), **given), theirs)
+    with pytest.raises(vrsolve.UnsupportedError, match="fval_bound"):
+        vrsolve.solve_ls(R, S, fval_bound=1)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        {"G": np.ones(8), "h": np.array([-1.0]), "lb": np.zeros(8)},
+        {"lb": np.ones(8), "ub": np.zeros(8)},
+        INEQUALITIES | BOX | {"iter_limit": 2},
+    ],
+)
+def test_no_solution_is_none(constraints):
+    for module in vrsolve, qpsolvers:
+        assert module.solve_qp(R.T @ R, R.T @ S, **constraints, solver="daqp") is None
+
+
+def test_raises_the_same_exceptions():
+    for module in vrsolve, qpsolvers:
+        with pytest.raises(qpsolvers.ProblemError):
+            module.solve_qp(np.eye(2), np.ones((2, 2)), solver="daqp")
+    with pytest.raises(vrsolve.ProblemError, match="G and h"):
+        vrsolve.solve_qp(np.eye(8), np.ones(8), G)
+    with pytest.raises(vrsolve.NotConvexError):
+        vrsolve.solve_ls(R, S, W=ROOT + ROOT.T)
