@@ -48,7 +48,10 @@ DENSE = {
     "unaligned": unaligned,
 }
 SPARSE = [
-    *(getattr(scipy.sparse, f"{kind}_array") for kind in "csr csc coo lil dok dia bsr".split()),
+    *(
+        getattr(scipy.sparse, f"{kind}_array")
+        for kind in ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"]
+    ),
     scipy.sparse.csr_matrix,
     lambda a: scipy.sparse.csc_matrix(a.astype(int)),
     repeated_entries,
