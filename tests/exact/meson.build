@@ -1,0 +1,17 @@
+if have_exact
+  exact_support = static_library('exact_support', 'sheet.c', 'kinds.c', dependencies: test_dep)
+  foreach name : ['answers', 'limits']
+    test(
+      'exact ' + name,
+      executable(
+        'test_' + name,
+        'test_' + name + '.c',
+        link_with: exact_support,
+        link_args: name == 'limits' ? ['-Wl,--wrap=malloc,--wrap=calloc'] : [],
+        dependencies: test_dep,
+      ),
+      suite: 'exact',
+      timeout: 120,
+    )
+  endforeach
+endif

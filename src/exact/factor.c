@@ -1,0 +1,82 @@
+#include "exact/factor.h"
+
+vr_wide_factor vr_wide_factor_new(vr_pool *pool, int room, mpfr_prec_t bits) {
+    vr_wide_factor factor = {.pool = pool, .bits = bits};
+    factor.L = vr_pool_array(pool, room, sizeof(mpfr_ptr));
+    factor.d = vr_pool_reals(pool, room, bits);
+    factor.leaving = vr_pool_reals(pool, room, bits);
+    factor.cosines = vr_pool_reals(pool, room, bits);
+    factor.sines = vr_pool_reals(pool, room, bits);
+    factor.scratch = vr_pool_reals(pool, 3, bits);
+    return factor;
+}
+
+/* Overwrites v with L⁻¹v. */
+static void forward(const vr_wide_factor *factor, mpfr_ptr v) {
+    for (int j = 0; j < factor->order; j++) {
+        if (mpfr_zero_p(v + j)) continue;
+        for (int i = j + 1; i < factor->order; i++)
+            vr_wide_subtract(v + i, factor->L[i] + j, v + j, factor->scratch);
+    }
+}
+
+bool vr_wide_factor_append(vr_wide_factor *factor, mpfr_ptr products) {
+    const int k = factor->order;
+    if (!factor->L[k]) factor->L[k] = vr_pool_reals(factor->pool, k, factor->bits);
+    if (!factor->L[k]) return false;
+
+    forward(factor, products);
+    mpfr_set(factor->d + k, products + k, MPFR_RNDN);
+    for (int j = 0; j < k; j++) {
+        mpfr_div(factor->L[k] + j, products + j, factor->d + j, MPFR_RNDN);
+        vr_wide_subtract(factor->d + k, factor->L[k] + j, products + j, factor->scratch);
+    }
+    factor->order++;
+    return true;
+}
+
+/* Rotates (entry, rest) by rotation j. */
+static void rotate(const vr_wide_factor *factor, int j, mpfr_ptr entry, mpfr_ptr rest) {
+    mpfr_ptr gain = factor->scratch + 2;
+    mpfr_mul(gain, factor->sines + j, rest, MPFR_RNDN);
+    vr_wide_subtract(rest, factor->leaving + j, entry, factor->scratch);
+    mpfr_mul(entry, entry, factor->cosines + j, MPFR_RNDN);
+    mpfr_add(entry, entry, gain, MPFR_RNDN);
+}
+
+/* Finds rotation i, which annuls leaving(i) in a row of this weight, and sets the new pivot. */
+static void find_rotation(const vr_wide_factor *factor, int i, mpfr_ptr weight, mpfr_ptr pivot) {
+    mpfr_ptr cosine = factor->cosines + i, sine = factor->sines + i;
+    mpfr_mul(sine, weight, factor->leaving + i, MPFR_RNDN);
+    mpfr_fma(pivot, sine, factor->leaving + i, factor->d + i, MPFR_RNDN);
+    mpfr_div(cosine, factor->d + i, pivot, MPFR_RNDN);
+    mpfr_div(sine, sine, pivot, MPFR_RNDN);
+    mpfr_mul(weight, weight, cosine, MPFR_RNDN);
+}
+
+void vr_wide_factor_remove(vr_wide_factor *factor, int position) {
+    /* Row `position` of R is rotated into those below it; each row of L then moves up by one. */
+    mpfr_ptr weight = factor->scratch + 1;
+    mpfr_set(weight, factor->d + position, MPFR_RNDN);
+    for (int i = position + 1; i < factor->order; i++) {
+        mpfr_ptr from = factor->L[i], to = factor->L[i - 1];
+        mpfr_swap(factor->leaving + i, from + position);
+        for (int j = 0; j < position; j++) mpfr_swap(to + j, from + j);
+        for (int j = position + 1; j < i; j++) {
+            if (!mpfr_zero_p(factor->leaving + j)) rotate(factor, j, from + j, factor->leaving + i);
+            mpfr_swap(to + j - 1, from + j);
+        }
+        find_rotation(factor, i, weight, factor->d + i - 1);
+    }
+    factor->order--;
+}
+
+void vr_wide_factor_solve(const vr_wide_factor *factor, mpfr_ptr v) {
+    forward(factor, v);
+    for (int i = 0; i < factor->order; i++) mpfr_div(v + i, v + i, factor->d + i, MPFR_RNDN);
+    for (int i = factor->order - 1; i > 0; i--) {
+        if (mpfr_zero_p(v + i)) continue;
+        for (int j = 0; j < i; j++)
+            vr_wide_subtract(v + j, factor->L[i] + j, v + i, factor->scratch);
+    }
+}

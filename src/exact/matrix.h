@@ -1,0 +1,42 @@
+/* Sparse matrices of fractions. Each row is integers over one denominator, so that a product needs
+ * one greatest common divisor for each row, not for each entry. */
+#ifndef VR_EXACT_MATRIX_H
+#define VR_EXACT_MATRIX_H
+
+#include "exact/pool.h"
+
+typedef struct vr_term {
+    int row, column;
+    mpq_ptr value;
+} vr_term;
+
+/* A list that starts as {0}. */
+typedef struct vr_terms {
+    size_t count, room;
+    vr_term *at;
+} vr_terms;
+
+void vr_terms_add(vr_pool *pool, vr_terms *terms, int row, int column, mpq_ptr value);
+
+/* Orders terms by row and column, for qsort and bsearch. */
+int vr_term_order(const void *a, const void *b);
+
+/* Row i has numerators[k] / denominators[i] in columns[k], for starts[i] ≤ k < starts[i + 1].
+ * Its columns ascend, and no entry is zero. */
+typedef struct vr_rows {
+    int count;
+    size_t *starts;
+    int *columns;
+    mpz_ptr numerators, denominators;
+} vr_rows;
+
+/* The sum of the terms, which it sorts. Here and below, false means that the job has ended. */
+bool vr_rows_build(vr_pool *pool, vr_rows *M, int count, vr_terms terms);
+
+/* sum = the numerators of row i times v. */
+void vr_rows_dot(mpz_ptr sum, const vr_rows *M, int i, mpz_srcptr v);
+
+/* product = Mv, for a square M. */
+bool vr_rows_multiply(vr_job *job, mpq_ptr product, const vr_rows *M, mpq_srcptr v);
+
+#endif

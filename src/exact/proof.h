@@ -1,0 +1,34 @@
+/* What an active set proves in fractions. No status is reported but through these checks. */
+#ifndef VR_EXACT_PROOF_H
+#define VR_EXACT_PROOF_H
+
+#include "exact/model.h"
+
+typedef struct vr_proof {
+    vr_job *job;
+    const vr_exact_model *model;
+    vr_status status; /* VR_UNSOLVED until one is proved */
+    bool descends;    /* ray is a direction of endless descent, so only feasibility is in doubt */
+
+    /* Each has an entry for every variable. */
+    mpq_ptr u, w;     /* (x, −y) and (z, s) */
+    mpq_ptr ray;      /* (direction, 0), or (0, −y) for infeasibility */
+    mpq_ptr image;    /* K·ray */
+    mpq_ptr residual; /* work space */
+} vr_proof;
+
+vr_proof vr_proof_new(vr_pool *pool, const vr_exact_model *model);
+
+/* Sets w from u. Returns false if the job has ended. */
+bool vr_proof_evaluate(vr_proof *proof);
+
+/* Tries to prove a status from the limit of x(ε) and y(ε) on this set, as ε → 0. */
+bool vr_proof_try_set(vr_proof *proof, const int *places);
+
+/* Tries to prove `descends`, by moving the active variable q up (sign 1) or down (−1). */
+bool vr_proof_try_ray(vr_proof *proof, const int *places, int q, int sign);
+
+/* The place of variable j at (u, w) for a user: `place` if that is true, VR_NOT_HELD if not. */
+signed char vr_proof_state(const vr_proof *proof, int j, int place);
+
+#endif
