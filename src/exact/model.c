@@ -121,7 +121,8 @@ static void read_vector(const loader *l, vr_part part, mpq_ptr v, bool *finite) 
 static mpq_ptr read_nonnegative(loader *l, vr_part part) {
     vr_job *job = l->pool.job;
     mpq_ptr v = vr_pool_fractions(&l->pool, l->doubles[part].rows);
-    if (v) read_vector(l, part, v, NULL);
+    if (!v) return NULL;
+    read_vector(l, part, v, NULL);
     for (int i = 0; i < l->doubles[part].rows && !job->code; i++)
         if (mpq_sgn(v + i) < 0)
             job->code = vr_fail(job->error, VR_ERROR_ARGUMENT, "the exact %s[%d] is negative",

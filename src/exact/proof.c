@@ -235,7 +235,8 @@ bool vr_proof_try_ray(vr_proof *proof, const int *places, int q, int sign) {
     const vr_exact_model *model = proof->model;
     vr_pool pool = {.job = proof->job};
     int *others = vr_pool_array(&pool, model->size, sizeof *others);
-    for (int j = 0; others && j < model->size; j++) others[j] = j == q ? VR_AT_ZERO : places[j];
+    if (!others) return false;
+    for (int j = 0; j < model->size; j++) others[j] = j == q ? VR_AT_ZERO : places[j];
 
     set_zero(proof->ray, 0, model->size);
     if (q < model->n) mpq_set_si(proof->ray + q, sign, 1);
