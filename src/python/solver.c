@@ -7,6 +7,7 @@ typedef struct solver_object {
     PyObject ob_base;
     vr_solver *solver;
     vr_options options;
+    bool lacks_z0; /* which the library would take for a z0 of 0 */
     sizes size;
     PyObject *held; /* NULL unless the problem borrows */
     call state;
@@ -26,6 +27,7 @@ static bool take_options(solver_object *self, const arguments *given) {
         !take_callback(given->of[KEY_PROGRESS], "progress", &self->state.progress) ||
         !take_callback(given->of[KEY_TRACE], "trace", &self->state.trace))
         return false;
+    self->lacks_z0 = self->options.method == VR_METHOD_PAPER && !given->of[KEY_Z0];
     self->options.context = &self->state;
     if (self->state.trace) self->options.trace = report_trace;
     return true;
@@ -34,6 +36,12 @@ static bool take_options(solver_object *self, const arguments *given) {
 /* Runs without the GIL. A brief solve gets no callback, and so never reads the clock for one. */
 static void make_solver(solver_object *self, const vr_problem *problem, vr_error *error) {
     const vr_data *data = vr_problem_data(problem);
+    if (self->lacks_z0 && !data->E.layout && !data->P.layout && data->ridge == 0) {
+        *error =
+            (vr_error){VR_ERROR_ARGUMENT,
+                       "on an LP, method='paper' needs z0: a value that the objective cannot pass"};
+        return;
+    }
     self->size = (sizes){data->columns, data->E.rows, data->A.rows};
     if (self->state.progress || self->options.method != VR_METHOD_DEFAULT || !is_brief(self->size))
         self->options.progress = report_progress;

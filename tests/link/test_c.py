@@ -72,13 +72,16 @@ def test_the_command_from_the_archive_solves(prefix, tmp_path):
     assert json.loads(report)["x_exact"] == ["1/3", "0"]
 
 
-def test_another_blas(clone, tmp_path):
+def test_the_reference_blas(clone, tmp_path, monkeypatch):
+    # On Debian, libblas.so.3 leads to OpenBLAS unless these folders come first.
+    libdir = run("pkg-config", "--variable=libdir", "blas-netlib").strip()
+    monkeypatch.setenv("LD_LIBRARY_PATH", f"{libdir}/blas:{libdir}/lapack")
     build = tmp_path / "build"
     run("meson", "setup", build, clone, *QUICKLY, "--werror", "-Dblas=blas-netlib")
     run("meson", "compile", "-C", build)
-    needed = re.findall(r"NEEDED.*\[(.*)\]", run("readelf", "-d", build / "libvrsolve.so"))
-    assert "libblas.so.3" in needed
-    assert not any("openblas" in name for name in needed)
+    loaded = run("ldd", build / "src" / "cli" / "vrsolve")
+    assert "libblas.so.3" in loaded
+    assert "openblas" not in loaded
     (tmp_path / "model.lp").write_text(MODEL)
     report = run(build / "src" / "cli" / "vrsolve", "solve", tmp_path / "model.lp", "--json")
     assert json.loads(report)["x"] == pytest.approx([1 / 3, 0])

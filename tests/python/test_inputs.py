@@ -154,6 +154,7 @@ def test_nothing_leaks():
         ({"time_limit": -1}, ValueError, "time_limit"),
         ({"method": "simplex"}, ValueError, "'simplex'"),
         ({"method": "paper", "exact": True}, ValueError, "contradicts"),
+        ({"method": "paper", "c": [1]}, ValueError, "needs z0"),
         ({"progress": 1}, TypeError, "progress"),
         ({"maximize": True}, TypeError, "'maximize'"),
     ],
