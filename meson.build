@@ -34,9 +34,9 @@ if get_option('blas') == 'scipy-openblas32'
     link_args: ['-L' + blas_root / 'lib', '-lscipy_openblas'],
   )
 else
-  blas_deps = [dependency(get_option('blas'))]
+  blas_deps = [dependency(get_option('blas'), include_type: 'system')]
   if not cc.has_function('LAPACKE_dgeqrt_work', dependencies: blas_deps)
-    blas_deps += dependency(get_option('lapacke'))
+    blas_deps += dependency(get_option('lapacke'), include_type: 'system')
   endif
 endif
 
