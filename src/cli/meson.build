@@ -12,5 +12,5 @@ vrsolve_exe = executable(
     'warm_start.c',
   ),
   dependencies: vrsolve_static_dep,
-  build_by_default: false,
+  install: true,
 )

@@ -18,4 +18,8 @@
 #define BLAS(name) VR_JOIN(BLAS_SYMBOL_PREFIX, cblas_##name)
 #define LAPACK(name) VR_JOIN(BLAS_SYMBOL_PREFIX, LAPACKE_##name##_work)
 
+/* LAPACKE has no wrapper for this one. */
+#define LAPACK_DLARTG VR_JOIN(BLAS_SYMBOL_PREFIX, dlartg_)
+void LAPACK_DLARTG(const double *f, const double *g, double *c, double *s, double *r);
+
 #endif

@@ -1,1 +1,11 @@
-library_sources += files('error.c', 'matrix.c', 'names.c', 'problem.c', 'validate.c', 'watch.c')
+library_sources += files(
+  'check.c',
+  'error.c',
+  'matrix.c',
+  'names.c',
+  'problem.c',
+  'root.c',
+  'scaling.c',
+  'validate.c',
+  'watch.c',
+)

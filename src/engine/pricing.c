@@ -1,0 +1,117 @@
+#include "engine/pricing.h"
+
+#include "engine/dense.h"
+#include <stdlib.h>
+
+/* A downdated G has lost half its digits once it falls this far below its peak (as in dlaqp2). */
+#define G_GUARD 1.5e-8
+
+static double EDGE_SHARE = 1e-2;
+static double EDGE_RESET = 1e6;
+__attribute__((constructor)) static void tune(void) {
+    if (getenv("SHARE")) EDGE_SHARE = atof(getenv("SHARE"));
+    if (getenv("RESET")) EDGE_RESET = atof(getenv("RESET"));
+}
+
+static bool is_tracked(const vr_engine *vr) {
+    return vr->pricing != VR_PRICE_LENGTH;
+}
+
+static void reset_edges(vr_engine *vr) {
+    for (int j = 0; j < vr->D.count; j++) vr->edge[j] = vr->D.norm[j] * vr->D.norm[j];
+}
+
+void vr_price_start(vr_engine *vr) {
+    const int n = vr->D.count;
+    reset_edges(vr);
+    if (!is_tracked(vr)) return;
+    vr_copy(n, vr->edge, vr->G);
+    vr_copy(n, vr->edge, vr->G_peak);
+    if (vr->qr.size) vr_zero(n, vr->G); /* unknown, and so left to the guard */
+}
+
+void vr_price_open(vr_engine *vr, int j) {
+    const double x = vr->x[j], noise = vr->noise[j];
+    vr->rise[j] = x < vr->upper[j] ? vr_engine_cost(vr, j, x < 0 ? -1 : 1) + noise : INFINITY;
+    vr->fall[j] = x > vr->lower[j] ? vr_engine_cost(vr, j, x > 0 ? 1 : -1) - noise : -INFINITY;
+}
+
+void vr_price_close(vr_engine *vr, int j) {
+    vr->rise[j] = INFINITY;
+    vr->fall[j] = -INFINITY;
+}
+
+void vr_price_refresh(vr_engine *vr) {
+    for (int j = 0; j < vr->D.count; j++) vr_price_open(vr, j);
+    for (int k = 0; k < vr->qr.size; k++) vr_price_close(vr, vr->active[k]);
+    vr->pull_is_stale = true;
+}
+
+static double weight(vr_engine *vr, int j) {
+    if (vr->pricing == VR_PRICE_LENGTH) return vr->edge[j];
+    if (vr->pricing == VR_PRICE_EDGE) return vr_max(vr->G[j], 0) + EDGE_SHARE * vr->edge[j];
+    if (vr->G[j] < G_GUARD * vr->G_peak[j]) {
+        vr_factor_offer(&vr->qr, &vr->D.column[j]);
+        vr->G[j] = vr->G_peak[j] = vr->qr.distance * vr->qr.distance;
+    }
+    return vr->G[j];
+}
+
+int vr_price_best(vr_engine *vr, int *sign) {
+    if (vr->pull_is_stale) vr_columns_dots(&vr->D, vr->r, vr->pull);
+    vr->pull_is_stale = false;
+
+    int best = VR_NONE;
+    double best_score = 0;
+    for (int j = 0; j < vr->D.count; j++) {
+        const double F = vr_max(vr->pull[j] - vr->rise[j], vr->fall[j] - vr->pull[j]);
+        if (!(F > vr->rounding * vr->D.norm[j])) continue;
+        const double score = F * F / weight(vr, j);
+        if (score > best_score) best = j, best_score = score;
+    }
+    if (best != VR_NONE) *sign = vr->pull[best] > vr->rise[best] ? 1 : -1;
+    return best;
+}
+
+void vr_price_offered(vr_engine *vr, int j) {
+    if (!is_tracked(vr)) return;
+    if (vr->qr.distance > DBL_EPSILON * vr->D.norm[j])
+        vr_columns_dots(&vr->D, vr->qr.v, vr->along);
+    else
+        vr_zero(vr->D.count, vr->along);
+}
+
+void vr_price_moved(vr_engine *vr, double amount) {
+    if (is_tracked(vr))
+        vr_axpy(vr->D.count, -amount, vr->along, vr->pull);
+    else
+        vr->pull_is_stale = true;
+}
+
+void vr_price_appended(vr_engine *vr, int j, double length) {
+    vr_price_close(vr, j);
+    if (!is_tracked(vr)) return;
+    /* along/‖v‖ is the new row of QᵀD, and along/‖v‖² is how x(j) follows each other variable. */
+    const double inverse = 1 / (vr->qr.distance * vr->qr.distance);
+    const double growth = length * length * inverse;
+    for (int i = 0; i < vr->D.count; i++) {
+        const double square = vr->along[i] * vr->along[i] * inverse;
+        vr->G[i] -= square;
+        vr->edge[i] = vr_max(vr->edge[i], square * growth);
+    }
+    if (vr->edge[j] > EDGE_RESET * length * length) reset_edges(vr);
+}
+
+void vr_price_removed(vr_engine *vr, int j) {
+    vr_price_open(vr, j);
+    if (!is_tracked(vr)) return;
+    const int k = vr->qr.size, n = vr->D.count;
+    vr_columns_dots(&vr->D, vr_factor_q(&vr->qr, k), vr->row);
+    vr_axpy(n, vr->qr.a[k], vr->row, vr->along);
+    vr->G[j] = vr->G_peak[j] = 0;
+    vr->edge[j] = vr->D.norm[j] * vr->D.norm[j];
+    for (int i = 0; i < n; i++) {
+        vr->G[i] += vr->row[i] * vr->row[i];
+        vr->G_peak[i] = vr_max(vr->G_peak[i], vr->G[i]);
+    }
+}

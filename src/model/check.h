@@ -1,0 +1,34 @@
+/* The checks behind every status, on the original data. docs/accuracy.md defines them. */
+#ifndef VR_MODEL_CHECK_H
+#define VR_MODEL_CHECK_H
+
+#include "model/problem.h"
+
+typedef signed char vr_state;
+
+/* A candidate answer, and what the check computes from it. */
+typedef struct vr_point {
+    double *x, *y, *ray;
+    vr_state *column_states, *row_states;
+    int digits;
+
+    double *z, *z_size;   /* gradient − Aᵀy, and the sum of the sizes of its terms */
+    double *Ax, *Ax_size; /* likewise */
+    double *misfit, *misfit_size; /* weights·(Ex − f) */
+    double objective, residual_norm;
+    double primal_error, dual_error, gap_error;
+    double *scratch;
+} vr_point;
+
+void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data);
+
+/* Fills in all that follows from x and y, and returns the largest error, or infinity for a NaN.
+ * `unit` is each variable's natural size up to a common factor, or NULL if none is known. */
+double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit);
+
+/* Whether point->ray proves its status. point->x is the least infeasible point known. These
+ * spoil what vr_check_optimal computed. */
+bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance);
+bool vr_check_ray(const vr_data *data, vr_point *point, double tolerance);
+
+#endif

@@ -1,0 +1,32 @@
+/* P as a sum of squares, P = BᵀB, by pivoted Cholesky. This is also the test of convexity. */
+#ifndef VR_MODEL_ROOT_H
+#define VR_MODEL_ROOT_H
+
+#include "model/matrix.h"
+
+typedef struct vr_root {
+    int order; /* the number of variables that P involves */
+    int rank;  /* the rows of B */
+    double *L; /* order × rank, lower trapezoidal: row place[j] is column j of B */
+    int *place; /* −1 for a variable that P leaves out */
+    bool shifted; /* P misses convexity by rounding, and BᵀB is a little more than P */
+
+    int *support, *pivots;
+    double *scale, *work;
+} vr_root;
+
+/* At least the root's order. */
+int vr_root_room(const vr_matrix *P);
+
+void vr_root_lay_out(vr_root *root, vr_arena *arena, const vr_matrix *P);
+
+/* P may be absent. L has room for vr_root_room(P)² values. */
+vr_code vr_root_find(vr_root *root, const vr_matrix *P, double *L, vr_error *error);
+
+/* Writes factor times column j of B. */
+void vr_root_column(const vr_root *root, int j, double factor, double *out);
+
+/* The warning that goes with a shifted root, or NULL. */
+const char *vr_root_warning(const vr_root *root);
+
+#endif

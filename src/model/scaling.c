@@ -1,0 +1,196 @@
+/* The logarithms of the scales are fitted to make log|entry| zero on average, over A, the limits
+ * and bounds (as one more column) and c and the curvature (as two more rows). That is Curtis and
+ * Reid's scaling. Later sweeps limit how hard a tiny entry can pull, and in the end each row of A
+ * gets length 1, since the rows' lengths are their weights in the least-squares system. */
+#include "model/scaling.h"
+
+#include "engine/dense.h"
+
+enum { MOST_SWEEPS = 40 };
+#define SETTLED 0.3       /* bits of change that end the sweeps */
+#define MOST_PULL 5.0     /* bits */
+#define BOUND_WEIGHT 0.25 /* bounds are often loose, so they count for less than entries */
+#define NO_BOUND 1e19     /* and from here on they are taken to stand for infinity */
+
+void vr_scaling_lay_out(vr_scaling *scaling, vr_arena *arena, const vr_data *data) {
+    const int n = data->columns, m = data->A.rows;
+    scaling->row = vr_take_doubles(arena, m);
+    scaling->unit = vr_take_doubles(arena, n);
+    scaling->curvature = vr_take_doubles(arena, n);
+    scaling->sum = vr_take_doubles(arena, vr_more(n, m));
+    scaling->count = vr_take_doubles(arena, vr_more(n, m));
+}
+
+/* log2|value| to within 0.09, read off its bits. */
+static double bits_of(double value) {
+    int64_t pattern;
+    memcpy(&pattern, &value, sizeof pattern);
+    return (double)(pattern & INT64_MAX) * 0x1p-52 - 1023;
+}
+
+static double power_of_two(double bits) {
+    return ldexp(1, (int)lround(vr_clamp(bits, -1000, 1000)));
+}
+
+/* ---- The fit ---- */
+
+typedef struct fitting {
+    const vr_data *data;
+    vr_scaling *scaling; /* row and unit hold logarithms meanwhile */
+    double limits, cost, curvature; /* the logarithms for the extra column and rows */
+    double least;                   /* misfits below this count as this */
+} fitting;
+
+typedef struct mean {
+    double sum, count;
+} mean;
+
+/* Counts one entry towards its row's or column's mean misfit. */
+static void tally(const fitting *fit, double entry, double scales, double weight, double *sum,
+                  double *count) {
+    if (entry == 0 || isinf(entry)) return;
+    *sum += weight * vr_max(bits_of(entry) + scales, fit->least);
+    *count += weight;
+}
+
+static double correct(double *bits, double sum, double count) {
+    const double change = count > 0 ? sum / count : 0;
+    *bits -= change;
+    return fabs(change);
+}
+
+/* The nonzero limit of a range that says most about its scale: the one nearer to 0. */
+static double telling_limit(double lower, double upper) {
+    const double limit = lower == 0 || (upper != 0 && fabs(upper) < fabs(lower)) ? upper : lower;
+    return fabs(limit) < NO_BOUND ? limit : 0;
+}
+
+static void tally_matrix(const fitting *fit, bool by_row) {
+    const vr_matrix *A = &fit->data->A;
+    vr_scaling *s = fit->scaling;
+    const bool by_line = by_row == vr_is_by_rows(A);
+    const double *own = vr_is_by_rows(A) ? s->row : s->unit;
+    const double *across = vr_is_by_rows(A) ? s->unit : s->row;
+    vr_zero(by_row ? A->rows : A->columns, s->sum);
+    vr_zero(by_row ? A->rows : A->columns, s->count);
+    for (int k = 0; k < vr_line_count(A); k++) {
+        const vr_line line = vr_line_of(A, k);
+        mean along = {0};
+        for (int at = 0; at < line.count; at++) {
+            const int i = vr_line_index(&line, at);
+            if (by_line)
+                tally(fit, line.values[at], own[k] + across[i], 1, &along.sum, &along.count);
+            else
+                tally(fit, line.values[at], own[k] + across[i], 1, &s->sum[i], &s->count[i]);
+        }
+        if (by_line) s->sum[k] = along.sum, s->count[k] = along.count;
+    }
+}
+
+static double fit_rows(fitting *fit) {
+    const vr_data *data = fit->data;
+    vr_scaling *s = fit->scaling;
+    double change = 0;
+    tally_matrix(fit, true);
+    for (int i = 0; i < data->A.rows; i++) {
+        const double limit = telling_limit(data->row_lower[i], data->row_upper[i]);
+        tally(fit, limit, s->row[i] + fit->limits, 1, &s->sum[i], &s->count[i]);
+        change = vr_max(correct(&s->row[i], s->sum[i], s->count[i]), change);
+    }
+    mean cost = {0}, curvature = {0};
+    for (int j = 0; j < data->columns; j++) {
+        tally(fit, data->c[j], fit->cost + s->unit[j], 1, &cost.sum, &cost.count);
+        tally(fit, s->curvature[j], fit->curvature + s->unit[j], 1, &curvature.sum,
+              &curvature.count);
+    }
+    change = vr_max(correct(&fit->cost, cost.sum, cost.count), change);
+    return vr_max(correct(&fit->curvature, curvature.sum, curvature.count), change);
+}
+
+static double fit_columns(fitting *fit) {
+    const vr_data *data = fit->data;
+    vr_scaling *s = fit->scaling;
+    double change = 0;
+    mean limits = {0};
+    tally_matrix(fit, false);
+    for (int j = 0; j < data->columns; j++) {
+        const double bound = telling_limit(data->lower[j], data->upper[j]);
+        double *sum = &s->sum[j], *count = &s->count[j];
+        tally(fit, data->c[j], fit->cost + s->unit[j], 1, sum, count);
+        tally(fit, s->curvature[j], fit->curvature + s->unit[j], 1, sum, count);
+        tally(fit, 1 / bound, s->unit[j] - fit->limits, BOUND_WEIGHT, sum, count);
+        change = vr_max(correct(&s->unit[j], *sum, *count), change);
+        tally(fit, bound, fit->limits - s->unit[j], BOUND_WEIGHT, &limits.sum, &limits.count);
+    }
+    for (int i = 0; i < data->A.rows; i++)
+        tally(fit, telling_limit(data->row_lower[i], data->row_upper[i]), s->row[i] + fit->limits,
+              1, &limits.sum, &limits.count);
+    return vr_max(correct(&fit->limits, limits.sum, limits.count), change);
+}
+
+static void sweep(fitting *fit, double least) {
+    fit->least = least;
+    for (int k = 0; k < MOST_SWEEPS; k++) {
+        const double change = fit_rows(fit);
+        if (vr_max(fit_columns(fit), change) < SETTLED) return;
+    }
+}
+
+/* ---- Lengths ---- */
+
+/* The length of each row of diag(row)·M·diag(column), where the scales may be NULL for ones. */
+static void row_lengths(const vr_matrix *M, const double *row, const double *column_squared,
+                        const double *column, double *length) {
+    const bool by_rows = vr_is_by_rows(M);
+    vr_zero(M->rows, length);
+    for (int k = 0; k < vr_line_count(M); k++) {
+        const vr_line line = vr_line_of(M, k);
+        for (int at = 0; at < line.count; at++) {
+            const int across = vr_line_index(&line, at);
+            const int i = by_rows ? k : across, j = by_rows ? across : k;
+            const double entry = line.values[at] * (row ? row[i] : 1) * (column ? column[j] : 1);
+            length[i] += entry * entry * (column_squared ? column_squared[j] : 1);
+        }
+    }
+    for (int i = 0; i < M->rows; i++) length[i] = sqrt(length[i]);
+}
+
+static void find_curvature(vr_scaling *scaling, const vr_data *data) {
+    const vr_matrix Et = vr_transposed(&data->E);
+    row_lengths(&Et, NULL, data->weights, NULL, scaling->curvature);
+    for (int j = 0; j < data->columns; j++) {
+        const double P = data->P.layout ? fabs(vr_matrix_entry(&data->P, j, j)) : 0;
+        scaling->curvature[j] = hypot(scaling->curvature[j], sqrt(P + data->ridge));
+    }
+}
+
+void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data) {
+    mean cost = {0};
+    double curvature = 0;
+    for (int j = 0; j < data->columns; j++) {
+        if (data->c[j] != 0) cost.sum += bits_of(data->c[j] * scaling->unit[j]), cost.count++;
+        curvature = vr_max(scaling->curvature[j] * scaling->unit[j], curvature);
+    }
+    double bits = cost.count > 0 ? cost.sum / cost.count : -INFINITY;
+    if (curvature > 0) bits = vr_max(2 * bits_of(curvature), bits);
+    const double root = isinf(bits) ? 1 : power_of_two(vr_clamp(-bits / 2, -480, 480));
+    scaling->objective = root * root;
+}
+
+void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
+    const int n = data->columns, m = data->A.rows;
+    find_curvature(scaling, data);
+    vr_zero(m, scaling->row);
+    vr_zero(n, scaling->unit);
+    fitting fit = {.data = data, .scaling = scaling};
+    sweep(&fit, -INFINITY);
+    sweep(&fit, -MOST_PULL);
+    for (int j = 0; j < n; j++) scaling->unit[j] = power_of_two(scaling->unit[j] - fit.limits);
+    for (int i = 0; i < m; i++) scaling->row[i] = power_of_two(scaling->row[i] + fit.limits);
+
+    double *length = scaling->sum;
+    row_lengths(&data->A, scaling->row, NULL, scaling->unit, length);
+    for (int i = 0; i < m; i++)
+        if (length[i] > 0) scaling->row[i] = power_of_two(bits_of(scaling->row[i] / length[i]));
+    vr_scaling_find_objective(scaling, data);
+}

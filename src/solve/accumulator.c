@@ -1,0 +1,129 @@
+/* Rows in chunks: only the triangular factor of [E F] is kept, and dtpqrt folds panels into it. */
+#include "engine/dense.h"
+#include "model/error.h"
+#include "model/matrix.h"
+#include "model/validate.h"
+
+#include <stdlib.h>
+
+enum {
+    PANEL_ROWS = 512, /* a panel of up to about 100 columns then stays in the cache */
+    BLOCK = 8
+};
+
+struct vr_accumulator {
+    int columns, order; /* of E, and of [E F] */
+    double *R, *panel, *T, *work;
+};
+
+static void lay_out(vr_accumulator *accumulator, vr_arena *arena, int order) {
+    accumulator->R = vr_take_matrix(arena, order, order);
+    accumulator->panel = vr_take_matrix(arena, PANEL_ROWS, order);
+    accumulator->T = vr_take_matrix(arena, 4 * BLOCK, order);
+    accumulator->work = vr_take_matrix(arena, 4 * BLOCK, order);
+}
+
+vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error) {
+    if (columns < 0 || targets < 1 || columns > VR_MAX_DIMENSION || targets > VR_MAX_DIMENSION) {
+        vr_fail(error, VR_ERROR_ARGUMENT,
+                "columns is %d and targets is %d, but they must be from 0 and from 1 up to %d",
+                columns, targets, VR_MAX_DIMENSION);
+        return NULL;
+    }
+    const int order = columns + targets;
+    vr_accumulator measured;
+    vr_arena arena = {0};
+    lay_out(&measured, &arena, order);
+    if (vr_require_memory((double)arena.used, "the triangular factor", error)) return NULL;
+    vr_accumulator *accumulator = calloc(1, sizeof *accumulator + VR_ALIGNMENT + arena.used);
+    if (!accumulator) {
+        vr_out_of_memory(error);
+        return NULL;
+    }
+    accumulator->columns = columns;
+    accumulator->order = order;
+    arena = vr_arena_over(accumulator + 1);
+    lay_out(accumulator, &arena, order);
+    return accumulator;
+}
+
+/* Writes `count` rows of M, from `first` on. */
+static void gather_rows(const vr_matrix *M, int first, int count, double *out) {
+    if (!vr_is_sparse(M)) {
+        vr_matrix rows = *M;
+        rows.rows = count;
+        rows.values += vr_is_by_rows(M) ? vr_at(0, first, M->stride) : first;
+        vr_matrix_gather(&rows, NULL, 0, M->columns, out, count);
+        return;
+    }
+    vr_zero(vr_at(0, M->columns, count), out);
+    const bool by_rows = vr_is_by_rows(M);
+    for (int k = by_rows ? first : 0; k < (by_rows ? first + count : M->columns); k++)
+        for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
+            const int i = (by_rows ? k : M->indices[at]) - first;
+            if (i >= 0 && i < count) out[vr_at(i, by_rows ? M->indices[at] : k, count)] = M->values[at];
+        }
+}
+
+static void fold(vr_accumulator *accumulator, const vr_matrix *E, const vr_matrix *F,
+                 const double *weights) {
+    const int order = accumulator->order;
+    const int block = vr_fewer(order > 200 ? 4 * BLOCK : BLOCK, order);
+    double *panel = accumulator->panel;
+    for (int first = 0; first < E->rows; first += PANEL_ROWS) {
+        const int count = vr_fewer(PANEL_ROWS, E->rows - first);
+        gather_rows(E, first, count, panel);
+        gather_rows(F, first, count, panel + vr_at(0, E->columns, count));
+        for (int i = 0; weights && i < count; i++)
+            BLAS(dscal)(order, sqrt(weights[first + i]), panel + i, count);
+        LAPACK(dtpqrt)(LAPACK_COL_MAJOR, count, order, 0, block, accumulator->R, order, panel, count,
+                       accumulator->T, block, accumulator->work);
+    }
+}
+
+static vr_code check_widths(const vr_accumulator *accumulator, int columns, int targets,
+                            vr_error *error) {
+    if (columns == accumulator->columns && columns + targets == accumulator->order) return VR_OK;
+    return vr_fail(error, VR_ERROR_ARGUMENT,
+                   "E and F have %d and %d columns, but the accumulator's have %d and %d", columns,
+                   targets, accumulator->columns, accumulator->order - accumulator->columns);
+}
+
+vr_code vr_accumulator_add(vr_accumulator *accumulator, vr_matrix E, vr_matrix F,
+                           const double *weights, vr_error *error) {
+    if (!accumulator) return vr_fail(error, VR_ERROR_ARGUMENT, "accumulator is NULL");
+    vr_code code = vr_matrix_check(&E, "E", error);
+    if (!code) code = vr_matrix_check(&F, "F", error);
+    if (!code) code = check_widths(accumulator, E.columns, F.columns, error);
+    if (!code && F.rows != E.rows)
+        code = vr_fail(error, VR_ERROR_ARGUMENT, "F has %d rows, but E has %d", F.rows, E.rows);
+    if (!code) code = vr_validate_weights(E.rows, weights, error);
+    if (!code) fold(accumulator, &E, &F, weights);
+    return code;
+}
+
+static void view(const vr_accumulator *accumulator, vr_matrix *E, vr_matrix *F) {
+    const int n = accumulator->columns, order = accumulator->order;
+    *E = vr_col_major(order, n, accumulator->R);
+    *F = vr_col_major(order, order - n, accumulator->R + vr_at(0, n, order));
+    E->stride = F->stride = order;
+}
+
+vr_code vr_accumulator_merge(vr_accumulator *accumulator, const vr_accumulator *other,
+                             vr_error *error) {
+    if (!accumulator || !other || other == accumulator)
+        return vr_fail(error, VR_ERROR_ARGUMENT, "merging needs two different accumulators");
+    vr_matrix E, F;
+    view(other, &E, &F);
+    const vr_code code = check_widths(accumulator, E.columns, F.columns, error);
+    if (!code) fold(accumulator, &E, &F, NULL);
+    return code;
+}
+
+void vr_accumulator_factor(vr_accumulator *accumulator, vr_matrix *E, vr_matrix *F) {
+    if (accumulator && E && F) view(accumulator, E, F);
+}
+
+void vr_accumulator_free(vr_accumulator *accumulator) {
+    free(accumulator);
+}

@@ -1,0 +1,65 @@
+/* A form is one way to put the user's problem to the engine. The solver tries the forms that suit
+ * a problem in turn, all in the same workspace, until one's answer passes the check. */
+#ifndef VR_SOLVE_FORM_H
+#define VR_SOLVE_FORM_H
+
+#include "engine/dense.h"
+#include "model/check.h"
+#include "model/watch.h"
+
+typedef enum vr_start {
+    VR_START_COLD,
+    VR_START_GUESS, /* from the point's x and states */
+    VR_START_RESUME /* likewise, and they are what this form last gave: its factor still holds */
+} vr_start;
+
+typedef struct vr_task {
+    const vr_data *data;
+    vr_point *point; /* the start, and then the answer */
+    vr_start start;
+    vr_watch *watch;
+    double tolerance;
+
+    const char *warning;
+    vr_code code; /* of a problem that turns out not to be convex */
+    vr_error *error;
+} vr_task;
+
+typedef struct vr_form {
+    /* Judges by sizes and structure alone. */
+    bool (*suits)(const vr_data *data);
+    void *(*lay_out)(vr_arena *arena, const vr_data *data);
+    /* Does the work that depends on the matrices only. False if they turn out not to suit. */
+    bool (*set_up)(void *state, vr_task *task);
+    /* Leaves a point that vr_check_optimal has seen, or returns VR_UNSOLVED to pass the problem
+     * on; it may then have set task->start to offer its point as a guess. */
+    vr_status (*solve)(void *state, vr_task *task);
+} vr_form;
+
+extern const vr_form vr_pivoting_form, vr_dual_form, vr_transposed_form, vr_weighted_form;
+
+/* Counts a change of the active set, unless the solve must stop. */
+static inline bool vr_task_stops(vr_task *task) {
+    if (vr_watch_stops(task->watch)) return true;
+    task->watch->progress.iterations++;
+    return false;
+}
+
+/* Where a variable starts: on the limit that holds it, or else as near to `value` as it can. */
+static inline double vr_place(double value, int state, double lower, double upper) {
+    const double limit = state == VR_AT_LOWER ? lower : state == VR_AT_UPPER ? upper : INFINITY;
+    return isfinite(limit) ? limit : vr_clamp(value, lower, upper);
+}
+
+static inline vr_state vr_state_at(double value, double lower, double upper) {
+    return value == lower ? VR_AT_LOWER : value == upper ? VR_AT_UPPER : VR_NOT_HELD;
+}
+
+/* The digits that a relative error leaves. */
+static inline int vr_digits(double error) {
+    int digits = 0;
+    for (; digits < 15 && error <= 0.1; digits++) error *= 10;
+    return digits;
+}
+
+#endif

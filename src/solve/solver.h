@@ -1,0 +1,35 @@
+/* The public solver handle. */
+#ifndef VR_SOLVE_SOLVER_H
+#define VR_SOLVE_SOLVER_H
+
+#include "exact/exact.h"
+#include "solve/chain.h"
+
+struct vr_solver {
+    vr_problem *problem;
+    vr_options options;
+
+    /* The problem as it now stands, to be minimised. Its vectors are the ones below. */
+    vr_data data;
+    double *f, *c, *row_lower, *row_upper, *lower, *upper;
+    void *numbers; /* holds data.exact, once an update has given some */
+    unsigned replaced; /* a bit for each vr_part whose exact numbers in data.exact are outdated */
+
+    vr_chain chain;
+    vr_point point;
+    vr_start start;
+    vr_result result;
+    double *row_duals, *reduced_costs; /* as the result shows them */
+    vr_exact *exact;
+};
+
+/* A solver that starts cold, from the other one's present data and options. */
+vr_solver *vr_solver_clone(const vr_solver *solver, vr_error *error);
+
+/* Rids data.exact of the numbers for vectors that updates have replaced. */
+vr_code vr_solver_drop_outdated_numbers(vr_solver *solver, vr_error *error);
+
+/* The default method alone, under the caller's watch. Leaves the answer in solver->point. */
+vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_error *error);
+
+#endif

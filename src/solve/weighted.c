@@ -1,0 +1,281 @@
+/* The weighted form, which solves every problem: passes over the system of system.h, with ε
+ * lowered whenever the constraints' residual stalls. */
+#include "solve/finish.h"
+#include <stdio.h>
+#include <stdlib.h>
+#define ENV(name, value) (getenv(name) ? atof(getenv(name)) : (value))
+
+enum {
+    MOST_PASSES = 100,
+    MOST_REFINEMENTS = 8 /* passes after the check first holds */
+};
+
+/* ε, for an objective scaled to 1. A small ε needs few passes, but would sink the small singular
+ * values of an ill-conditioned E below the rounding of A. */
+#define FIRST_EPSILON_E 0x1p-2
+#define FIRST_EPSILON ENV("EPS", 0x1p-7)
+#define LEAST_EPSILON 0x1p-26
+#define EPSILON_STEP ENV("STEP", 0x1p-4)
+
+#define STALL 0.05 /* a residual that keeps this share of itself in a pass */
+
+typedef struct weighted {
+    vr_system system;
+    vr_task *task;
+    bool is_warm; /* y and ε belong to a solution */
+
+    double *best_x, *best_y;
+    double best_score;
+} weighted;
+
+static bool suits(const vr_data *data) {
+    (void)data;
+    return true;
+}
+
+static void *lay_out(vr_arena *arena, const vr_data *data) {
+    weighted measured, *w = vr_take(arena, 1, sizeof *w);
+    weighted *form = w ? w : &measured;
+    vr_system_lay_out(&form->system, arena, data);
+    form->best_x = vr_take_doubles(arena, data->columns);
+    form->best_y = vr_take_doubles(arena, data->A.rows);
+    return w;
+}
+
+static bool stops(void *context) {
+    return vr_task_stops(((weighted *)context)->task);
+}
+
+static bool accepts_ray(void *context, const double *direction) {
+    weighted *w = context;
+    return w->system.epsilon > 0 && vr_finish_ray(&w->system, w->task, direction);
+}
+
+static double scaled_epsilon(const vr_system *system, double epsilon) {
+    return epsilon * sqrt(system->scaling.objective);
+}
+
+static double first_epsilon(const vr_system *system) {
+    return scaled_epsilon(system, system->data->E.rows ? FIRST_EPSILON_E : FIRST_EPSILON);
+}
+
+static bool set_up(void *state, vr_task *task) {
+    weighted *w = state;
+    vr_system *system = &w->system;
+    const vr_data *data = system->data = task->data;
+    const int n = data->columns;
+    vr_scaling_find(&system->scaling, data);
+    vr_copy(n, system->scaling.unit, system->unit);
+    for (int i = 0; i < data->A.rows; i++) system->unit[n + i] = 1 / system->scaling.row[i];
+    system->vr.stops = stops;
+    system->vr.accepts_ray = accepts_ray;
+    system->vr.context = w;
+    system->vr.pricing = data->A.rows ? ENV("PRICE", VR_PRICE_EDGE) : ENV("PRICE", VR_PRICE_ANGLE);
+    w->is_warm = false;
+    task->code = vr_system_build(system, first_epsilon(system), task->error);
+    return !task->code;
+}
+
+/* ---- Starting ---- */
+
+static int state_of(const vr_task *task, int j) {
+    const int n = task->data->columns;
+    if (task->start == VR_START_COLD) return VR_NOT_HELD;
+    return j < n ? task->point->column_states[j] : task->point->row_states[j - n];
+}
+
+static void place_variables(vr_system *system, const vr_task *task) {
+    const vr_data *data = task->data;
+    const int n = data->columns, m = data->A.rows;
+    vr_copy(n, data->lower, system->lower);
+    vr_copy(n, data->upper, system->upper);
+    vr_copy(m, data->row_lower, system->lower + n);
+    vr_copy(m, data->row_upper, system->upper + n);
+    for (int j = 0; j < n; j++) {
+        const double x = task->start == VR_START_COLD ? 0 : task->point->x[j];
+        system->x[j] = vr_place(x, state_of(task, j), system->lower[j], system->upper[j]);
+    }
+    vr_zero(m, system->x + n);
+    vr_zero(m, system->size);
+    vr_matrix_apply(&data->A, system->x, system->x + n, system->size);
+    for (int j = n; j < n + m; j++)
+        system->x[j] = vr_place(system->x[j], state_of(task, j), system->lower[j], system->upper[j]);
+}
+
+/* A cold start holds the slacks that have room, and the free variables, which will all enter. */
+static void choose_active_set(vr_system *system, const vr_task *task) {
+    const int n = task->data->columns;
+    vr_engine *vr = &system->vr;
+    int count = 0;
+    for (int j = vr->D.count - 1; j >= 0; j--) {
+        const double lower = system->lower[j], upper = system->upper[j];
+        bool is_active = lower < upper && state_of(task, j) == VR_NOT_HELD;
+        if (task->start == VR_START_COLD && j >= n)
+            is_active &= vr_state_at(system->x[j], lower, upper) == VR_NOT_HELD || ENV("SLACK", 0);
+        else if (task->start == VR_START_COLD)
+            is_active &= isinf(lower) && isinf(upper);
+        if (is_active) vr->active[count++] = j;
+    }
+    vr_engine_start_with(vr, count);
+}
+
+static void start(weighted *w, vr_task *task) {
+    vr_system *system = &w->system;
+    const bool resumes = task->start == VR_START_RESUME;
+    w->task = task;
+    w->best_score = INFINITY;
+    system->doubt = 2 * DBL_EPSILON;
+    place_variables(system, task);
+    vr_zero(task->data->A.rows, system->y);
+    vr_zero(task->data->E.rows, system->t);
+
+    /* The old ε serves unless the last solve failed or the objective has changed much in size. */
+    vr_scaling_find_objective(&system->scaling, task->data);
+    const double epsilon = first_epsilon(system);
+    const bool keeps_epsilon = resumes && w->is_warm && system->epsilon <= 16 * epsilon &&
+                               system->epsilon >= scaled_epsilon(system, 0x1p-16);
+    if (!resumes) system->vr.qr.size = 0;
+    if (!keeps_epsilon) vr_system_reweigh(system, epsilon);
+    if (!resumes) choose_active_set(system, task);
+    if (resumes && w->is_warm) vr_copy(task->data->A.rows, task->point->y, system->y);
+}
+
+/* ---- Passes ---- */
+
+static bool is_rounding(int count, const double *value, const double *size) {
+    for (int i = 0; i < count; i++)
+        if (!(fabs(value[i]) <= 4 * DBL_EPSILON * size[i])) return false;
+    return true;
+}
+
+/* With no linear term, a residual that is only rounding ends the search: more columns would fit
+ * the noise. `fits` says that the last pass ended there. */
+static vr_ending run_pass(vr_system *system, bool fits) {
+    vr_engine *vr = &system->vr;
+    vr_system_load(system);
+    const bool is_plain = !system->data->P.layout && system->data->ridge == 0 &&
+                          vr_largest(vr->D.count, vr->g) == 0 && system->cost_size == 0;
+    vr->enough = !is_plain ? -1 : fits ? INFINITY : 4 * DBL_EPSILON * vr_norm(vr->D.rows, vr->r);
+    vr_ending ending = vr_engine_run(vr);
+    if (ending == VR_ENGINE_OPTIMAL && vr_is_linear(system->data) && system->epsilon > 0)
+        ending = vr_engine_to_vertex(vr);
+    if (vr_norm(vr->D.rows, vr->r) <= vr->enough) vr_zero(vr->D.rows, vr->r);
+    vr_system_store(system);
+    return ending;
+}
+
+/* A nearly optimal point is best, then a feasible one, then the least infeasible. */
+static void remember(weighted *w, double error) {
+    const vr_task *task = w->task;
+    const double primal = task->point->primal_error;
+    const double score = error < 1e-4 ? vr_max(error, 1e-13) : 1 + vr_max(primal, task->tolerance);
+    if (score > w->best_score && w->best_score < INFINITY) return;
+    w->best_score = score;
+    vr_copy(task->data->columns, task->point->x, w->best_x);
+    vr_copy(task->data->A.rows, task->point->y, w->best_y);
+}
+
+static double recall(weighted *w) {
+    const vr_task *task = w->task;
+    vr_copy(task->data->columns, w->best_x, task->point->x);
+    vr_copy(task->data->A.rows, w->best_y, task->point->y);
+    return vr_check_optimal(task->data, task->point, w->system.unit);
+}
+
+/* Remark 1: leaves the objective out. Returns VR_INFEASIBLE with its proof, VR_OPTIMAL for a
+ * feasible point, or VR_INACCURATE. */
+static vr_status seek_feasibility(weighted *w) {
+    vr_system *system = &w->system;
+    vr_task *task = w->task;
+    vr_peaks peaks = {0};
+    vr_system_reweigh(system, 0);
+    vr_zero(task->data->A.rows, system->y);
+    for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
+        const vr_ending ending = run_pass(system, false);
+        vr_finish_point(system, task, &peaks);
+        if (getenv("LOG")) fprintf(stderr, "feas %d end %d its %ld k %d primal %.1e\n", pass, ending, task->watch->progress.iterations, system->vr.qr.size, task->point->primal_error);
+        if (task->point->primal_error <= task->tolerance) return VR_OPTIMAL;
+        if (ending == VR_ENGINE_STOPPED) break;
+        if (pass && vr_finish_infeasible(system, task, system->y)) return VR_INFEASIBLE;
+    }
+    return VR_INACCURATE;
+}
+
+/* The ray is in hand; it shows unboundedness if any point is feasible. */
+static vr_status confirm_unbounded(weighted *w) {
+    const int n = w->task->data->columns;
+    vr_copy(n, w->task->point->ray, w->best_x);
+    const vr_start start = w->task->start;
+    w->task->start = VR_START_COLD; /* x may have gone far along earlier rays */
+    place_variables(&w->system, w->task);
+    w->task->start = start;
+    const vr_status status = seek_feasibility(w);
+    if (status != VR_OPTIMAL) return status;
+    vr_copy(n, w->best_x, w->task->point->ray);
+    return VR_UNBOUNDED;
+}
+
+static vr_status optimise(weighted *w) {
+    vr_system *system = &w->system;
+    vr_task *task = w->task;
+    const vr_point *point = task->point;
+    const int m = task->data->A.rows;
+    vr_peaks peaks = {0};
+    double violation = INFINITY, moved = INFINITY, last_error = INFINITY;
+    bool fits = false, is_feasible = false;
+    for (int pass = 0, refinements = 0; pass < MOST_PASSES; pass++) {
+        const vr_ending ending = run_pass(system, fits);
+        if (ending == VR_ENGINE_RAY) return confirm_unbounded(w);
+        const double error = vr_finish_point(system, task, &peaks);
+        remember(w, error);
+        if (getenv("LOG")) fprintf(stderr, "pass %d eps %.0e end %d its %ld k %d/%d viol %.1e moved %.1e x %.1e y %.1e err %.1e %.1e %.1e obj %.12g t %.3f\n", pass, system->epsilon / scaled_epsilon(system, 1), ending, task->watch->progress.iterations, system->vr.qr.size, system->vr.D.rows, system->violation, system->moved, peaks.x, peaks.y * system->scaling.objective, point->primal_error, point->dual_error, point->gap_error, point->objective, vr_watch_seconds(task->watch));
+        if (ending == VR_ENGINE_STOPPED || vr_watch_stops(task->watch)) break;
+
+        const bool holds = error <= task->tolerance;
+        const bool is_still = system->moved <= 1e-14 * peaks.x || system->moved > 0.5 * moved;
+        if (holds && (++refinements == MOST_REFINEMENTS ||
+                      (is_still && (error <= 1e-14 || error > 0.5 * last_error))))
+            break;
+        fits = holds && point->primal_error <= 4 * DBL_EPSILON &&
+               is_rounding(task->data->E.rows, point->misfit, point->misfit_size);
+
+        const bool is_met = vr_max(point->primal_error, point->gap_error) <= 1e-14;
+        const bool stalls = !is_met && system->violation > STALL * violation &&
+                            !(holds && system->violation > 0.9 * violation);
+        if (!holds && !stalls && error > 0.5 * last_error && is_met) system->doubt /= 16;
+        is_feasible |= point->primal_error <= task->tolerance;
+        violation = system->violation, moved = system->moved, last_error = error;
+        if (!stalls) continue;
+
+        if (!is_feasible && system->epsilon <= scaled_epsilon(system, 0x1p-14)) {
+            const double epsilon = system->epsilon;
+            const vr_status status = seek_feasibility(w);
+            if (status == VR_INFEASIBLE) return status;
+            is_feasible = true;
+            vr_zero(m, system->y);
+            vr_system_reweigh(system, epsilon * EPSILON_STEP);
+        } else if (system->epsilon > scaled_epsilon(system, LEAST_EPSILON)) {
+            vr_system_reweigh(system, system->epsilon * EPSILON_STEP);
+        }
+    }
+    return recall(w) <= task->tolerance ? VR_OPTIMAL : VR_INACCURATE;
+}
+
+static vr_status solve(void *state, vr_task *task) {
+    weighted *w = state;
+    vr_system *system = &w->system;
+    task->warning = vr_root_warning(&system->root);
+    start(w, task);
+    vr_status status = optimise(w);
+    if (task->watch->stopped && (status == VR_OPTIMAL || status == VR_INACCURATE))
+        status = task->watch->stopped;
+    w->is_warm = status == VR_OPTIMAL;
+    task->point->digits = w->is_warm ? vr_finish_digits(system) : 0;
+    if (system->epsilon == 0) {
+        vr_zero(task->data->A.rows, task->point->y);
+        vr_check_optimal(task->data, task->point, system->unit);
+    }
+    return status;
+}
+
+const vr_form vr_weighted_form = {suits, lay_out, set_up, solve};
