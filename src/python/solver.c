@@ -36,7 +36,7 @@ static bool take_options(solver_object *self, const arguments *given) {
 /* Runs without the GIL. A brief solve gets no callback, and so never reads the clock for one. */
 static void make_solver(solver_object *self, const vr_problem *problem, vr_error *error) {
     const vr_data *data = vr_problem_data(problem);
-    if (self->lacks_z0 && !data->E.layout && !data->P.layout && data->ridge == 0) {
+    if (self->lacks_z0 && !data->E.rows && !data->P.rows && data->ridge == 0) {
         *error =
             (vr_error){VR_ERROR_ARGUMENT,
                        "on an LP, method='paper' needs z0: a value that the objective cannot pass"};

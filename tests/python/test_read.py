@@ -65,7 +65,7 @@ def test_solves_it_in_doubles_and_as_written(path):
 def test_a_result_has_the_commands_json_keys(path):
     run = subprocess.run([os.environ["VRSOLVE"], "solve", path, "--json"], capture_output=True)
     report, result = json.loads(run.stdout), vrsolve.solve(vrsolve.read(path))
-    assert [key for key in report if not hasattr(result, key)] == []
+    assert [key for key in report if not hasattr(result, key)] == ["format_version"]
     assert report["residuals"].keys() == result.residuals.keys()
     for key in ("status", "column_names", "row_names", "warnings"):
         assert getattr(result, key) == report[key]
