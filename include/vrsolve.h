@@ -388,6 +388,55 @@ static inline vr_problem *vr_read(const char *path, const vr_read_options *optio
     return vr_read_sized(path, options, sizeof *options, error);
 }
 
+/* ---- Tables -------------------------------------------------------------------------------- */
+
+/* A CSV or TSV file that is read row by row, so that it may be larger than memory. */
+typedef struct vr_table vr_table;
+
+typedef struct vr_table_options {
+    int delimiter;           /* a character, or ' ' for any run of blanks; 0: find out */
+    int decimal;             /* '.' or ','; 0: find out, and fail where that is ambiguous */
+    int64_t header_line;     /* the line that names the columns, from 1; 0: find out */
+    const char *header_name; /* a name that the header holds, which helps to find it */
+    const char *encoding;    /* these three are as in vr_read_options */
+    void (*warning)(const char *message, void *context);
+    void *context;
+} vr_table_options;
+
+/* The selected cells of one row. Owned by the table, and valid until the next call on it. */
+typedef struct vr_table_row {
+    int64_t line;
+    const double *values;     /* all finite */
+    const char *const *texts; /* the same numbers unrounded, as vr_number takes them */
+} vr_table_row;
+
+/* Opens a table, gzipped or not, and reads its header; the path "-" is standard input. options
+ * may be NULL. */
+VR_API vr_table *vr_table_open_sized(const char *path, const vr_table_options *options, size_t size,
+                                     vr_error *error);
+static inline vr_table *vr_table_open(const char *path, const vr_table_options *options,
+                                      vr_error *error) {
+    return vr_table_open_sized(path, options, sizeof *options, error);
+}
+
+/* The names of the columns, valid until the table is freed. They may be empty or repeat. */
+VR_API const char *const *vr_table_names(const vr_table *table, int *count);
+
+/* Chooses the columns that rows give, and their order; the others may hold anything. Call it
+ * before the first row, or else all are chosen. */
+VR_API vr_code vr_table_select(vr_table *table, int count, const int *columns, vr_error *error);
+
+/* Sets *row to the next row, or to NULL after the last. Once the file has failed, every later call
+ * fails the same way. */
+VR_API vr_code vr_table_next(vr_table *table, const vr_table_row **row, vr_error *error);
+
+VR_API void vr_table_free(vr_table *table);
+
+/* Reads constraints such as "a + 2 b <= 1" between variables of the given, distinct names. The
+ * problem has a row for each, named by its text, with `exact` numbers, and nothing else. */
+VR_API vr_problem *vr_parse_constraints(int count, const char *const *constraints, int columns,
+                                        const char *const *column_names, vr_error *error);
+
 #ifdef __cplusplus
 }
 #endif

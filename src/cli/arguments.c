@@ -86,7 +86,7 @@ void print_help(int commands) {
 bool parse_number(const char *text, double *value) {
     char *end;
     *value = strtod(text, &end);
-    return end != text && !*end && !isnan(*value);
+    return end != text && !*end && !isnan(*value) && !strpbrk(text, "xX \t");
 }
 
 static int choice_of(const option *chosen, const char *word) {

@@ -68,6 +68,7 @@ const strings *warnings(void);
 /* These quit when memory runs out. */
 void *allocate(size_t count, size_t size);
 void *resize(void *items, size_t count, size_t size);
+char *copy_of(const char *text, size_t length);
 void append(strings *list, const char *item);
 
 /* Text from the user, made harmless for a terminal and padded to `width`; for JSON; for CSV. */
@@ -81,10 +82,20 @@ void print_number(FILE *out, double value, const char *otherwise);
 
 /* ---- run.c --------------------------------------------------------------------------------- */
 
-/* Solves as the arguments say, with a progress line, until done or Ctrl-C. `target` picks the warm
- * start among several, and may be NULL. The result belongs to *solver. */
-const vr_result *run_solver(const arguments *given, const vr_problem *problem, const char *target,
-                            vr_solver **solver);
+typedef struct answer {
+    vr_problem *problem;
+    vr_solver *solver;
+    const vr_data *data;
+    const vr_result *result;
+    const char *target;   /* fit only */
+    int64_t observations; /* fit only */
+} answer;
+
+/* Takes over the problem and solves it as the arguments say, with a progress line, until it is
+ * done or Ctrl-C comes. */
+answer run_solver(const arguments *given, vr_problem *problem, const char *target);
+
+void free_answer(answer *solved);
 
 /* Rewrites one line on standard error, if that is a terminal; "" clears it. */
 void show_progress(const char *line);
@@ -94,13 +105,6 @@ exit_code exit_code_of(const vr_result *result);
 /* ---- report.c, export.c, output.c, warm_start.c -------------------------------------------- */
 
 #define FORMAT_VERSION 1 /* of the JSON; raised only when old readers would misread it */
-
-typedef struct answer {
-    const vr_data *data;
-    const vr_result *result;
-    const char *target;   /* fit only */
-    int64_t observations; /* fit only */
-} answer;
 
 void print_report(FILE *out, const arguments *given, const answer *answers, int count);
 void print_json(FILE *out, const arguments *given, const answer *answers, int count);

@@ -13,12 +13,9 @@ static exit_code solve(const arguments *given) {
     vr_error error;
     vr_problem *problem = vr_read(given->path, &options, &error);
     if (!problem) quit(EXIT_ERROR, "%s", error.message);
-    vr_solver *solver;
-    const answer solved = {.data = vr_problem_data(problem),
-                           .result = run_solver(given, problem, NULL, &solver)};
+    answer solved = run_solver(given, problem, NULL);
     const exit_code code = deliver(given, &solved, 1);
-    vr_solver_free(solver);
-    vr_problem_free(problem);
+    free_answer(&solved);
     return code;
 }
 
@@ -26,7 +23,7 @@ static exit_code run_command(command which, int count, char **words) {
     arguments given;
     parse_arguments(which, count, words, &given);
     check_output(&given);
-    const exit_code code = solve(&given);
+    const exit_code code = which == SOLVE ? solve(&given) : fit(&given);
     free_arguments(&given);
     return code;
 }
@@ -37,6 +34,8 @@ int main(int argc, char **argv) {
     exit_code code = EXIT_SOLVED;
     if (strcmp(argv[1], "solve") == 0)
         code = run_command(SOLVE, argc - 2, argv + 2);
+    else if (strcmp(argv[1], "fit") == 0)
+        code = run_command(FIT, argc - 2, argv + 2);
     else if (strcmp(argv[1], "--version") == 0)
         printf("vrsolve %s\n", vr_version());
     else if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||

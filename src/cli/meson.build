@@ -3,6 +3,8 @@ vrsolve_exe = executable(
   files(
     'arguments.c',
     'export.c',
+    'fit.c',
+    'fit_plan.c',
     'json.c',
     'main.c',
     'output.c',

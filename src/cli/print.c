@@ -66,6 +66,10 @@ void *resize(void *items, size_t count, size_t size) {
     return items;
 }
 
+char *copy_of(const char *text, size_t length) {
+    return memcpy(allocate(length + 1, 1), text, length);
+}
+
 void append(strings *list, const char *item) {
     if (list->count == INT_MAX) quit(EXIT_ERROR, "a list passes the limit of %d items", INT_MAX);
     const bool full = (list->count & (list->count - 1)) == 0; /* it doubles at powers of two */

@@ -62,8 +62,7 @@ static bool has_linear_objective(const vr_data *data) {
     return false;
 }
 
-const vr_result *run_solver(const arguments *given, const vr_problem *problem, const char *target,
-                            vr_solver **solver) {
+answer run_solver(const arguments *given, vr_problem *problem, const char *target) {
     const vr_data *data = vr_problem_data(problem);
     if (given->method == VR_METHOD_PAPER && isnan(given->z0) && has_linear_objective(data))
         quit(EXIT_USAGE,
@@ -79,17 +78,22 @@ const vr_result *run_solver(const arguments *given, const vr_problem *problem, c
                                 .z0 = isnan(given->z0) ? 0 : given->z0,
                                 .max_bits = given->max_bits};
     vr_error error;
-    *solver = vr_solver_new(problem, &options, &error);
-    if (!*solver) quit(EXIT_ERROR, "%s", error.message);
-    if (given->warm_start) warm_start(*solver, data, given->warm_start, target);
+    vr_solver *solver = vr_solver_new(problem, &options, &error);
+    if (!solver) quit(EXIT_ERROR, "%s", error.message);
+    if (given->warm_start) warm_start(solver, data, given->warm_start, target);
 
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt, .sa_flags = SA_RESTART},
               NULL);
-    const vr_result *result = vr_solve(*solver, &error);
+    const vr_result *result = vr_solve(solver, &error);
     show_progress("");
     if (!result) quit(EXIT_ERROR, "%s", error.message);
     if (result->warning) warn("%s", result->warning);
-    return result;
+    return (answer){problem, solver, data, result, target, 0};
+}
+
+void free_answer(answer *solved) {
+    vr_solver_free(solved->solver);
+    vr_problem_free(solved->problem);
 }
 
 exit_code exit_code_of(const vr_result *result) {

@@ -16,7 +16,7 @@ typedef struct vr_literal {
 typedef struct vr_column {
     vr_literal lower, upper;
     int64_t lower_line, upper_line; /* where the file gives them; 0: nowhere */
-    bool integer;
+    bool integer, binary;
 } vr_column;
 
 typedef struct vr_draft {
@@ -73,5 +73,8 @@ void vr_draft_free(vr_draft *draft);
 /* The formats. Each reads from `line`, which has been taken from the text, to the end. */
 bool vr_read_mps(vr_draft *draft, char *line);
 bool vr_read_lp(vr_draft *draft, char *line);
+
+/* Adds one row, written as in an LP file, between the columns that the draft has. */
+bool vr_read_typed_constraint(vr_draft *draft, const char *constraint);
 
 #endif
