@@ -97,13 +97,21 @@ vr_literal vr_draft_limit(vr_draft *draft, int side, vr_literal limit) {
 }
 
 bool vr_draft_bound(vr_draft *draft, int column, int side, vr_literal bound) {
-    if (side * bound.value == -INFINITY)
+    if (isinf(bound.value) && side != (bound.value > 0 ? 1 : -1))
         return vr_malformed(draft->text, "the %s bound of '%.60s' is %cinfinity",
-                            side < 0 ? "lower" : "upper",
-                            vr_names_get(&draft->column_names, column), side < 0 ? '+' : '-');
+                            bound.value > 0 ? "lower" : "upper",
+                            vr_names_get(&draft->column_names, column),
+                            bound.value > 0 ? '+' : '-');
+    if (side) bound = vr_draft_limit(draft, side, bound);
     vr_column *bounded = vr_draft_column(draft, column);
-    *(side < 0 ? &bounded->lower : &bounded->upper) = vr_draft_limit(draft, side, bound);
-    *(side < 0 ? &bounded->lower_line : &bounded->upper_line) = draft->text->line;
+    if (side <= 0) {
+        bounded->lower = bound;
+        bounded->lower_line = draft->text->line;
+    }
+    if (side >= 0) {
+        bounded->upper = bound;
+        bounded->upper_line = draft->text->line;
+    }
     return true;
 }
 

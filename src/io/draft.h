@@ -61,7 +61,7 @@ bool vr_draft_add_pair(vr_draft *draft, int i, int j, vr_literal term);
  * limit and 1 for an upper one. */
 vr_literal vr_draft_limit(vr_draft *draft, int side, vr_literal limit);
 
-/* Replaces a column's bound on that side. */
+/* Replaces a column's bound on that side, or both if side is 0. */
 bool vr_draft_bound(vr_draft *draft, int column, int side, vr_literal bound);
 
 void vr_draft_mark_integer(vr_draft *draft, int column);

@@ -171,9 +171,8 @@ static bool take_variable(lp *file, const char *if_new, int *column) {
     if (token->known)
         return vr_malformed(file->text, "'%.*s' is not one of the coefficients", vr_shown(token),
                             token->start);
-    if (!token->generated || if_new)
-        if (vr_is_word(token->start, token->length, "nan"))
-            return expected(file, "a number or a variable");
+    if (if_new && vr_is_word(token->start, token->length, "nan"))
+        return expected(file, "a number or a variable");
     if (if_new)
         vr_text_warn(file->text, "'%.*s' first appears %s, and becomes a new variable",
                      vr_shown(token), token->start, if_new);
@@ -233,9 +232,11 @@ static bool take_bracket(lp *file, bool negative) {
 }
 
 /* Whether the sign at the start of a line adds to a right side, or starts the next constraint. */
-static bool right_side_goes_on(lp *file, const sum *side) {
-    if (!side->has_variables) return false;
-    if (!file->label.count)
+static bool right_side_goes_on(lp *file, place where, const sum *side) {
+    const char *rest = file->token.rest, *mark = rest + strcspn(rest, "<=>:\\");
+    const bool has_relation = *mark && strchr("<=>", *mark);
+    if (!side->has_variables || (where == RIGHT && has_relation)) return false;
+    if (where == RIGHT_OF_CONSTANT && !file->label.count)
         return vr_malformed(file->text,
                             "this line could go on with the last constraint or start a new one; "
                             "name the constraints, or end the last line with the sign");
@@ -259,7 +260,7 @@ static bool take_sum(lp *file, place where, sum *side) {
         for (; side->end < file->terms.count; side->end++)
             side->has_variables |= ((term *)file->terms.items)[side->end].i != NONE;
     } while (at_one_of(file, "+-") &&
-             (where == LEFT || !file->token.starts_line || right_side_goes_on(file, side)));
+             (where == LEFT || !file->token.starts_line || right_side_goes_on(file, where, side)));
     return !file->text->error.code;
 }
 
@@ -402,8 +403,7 @@ static bool set_bound(lp *file, int column, char relation, vr_literal value) {
         (upper && old->upper_line && isfinite(old->upper.value) && old->upper.value != value.value))
         vr_text_warn(file->text, "this bound of '%.60s' replaces an earlier one",
                      vr_names_get(&file->draft->column_names, column));
-    return (!lower || vr_draft_bound(file->draft, column, -1, value)) &&
-           (!upper || vr_draft_bound(file->draft, column, 1, value));
+    return vr_draft_bound(file->draft, column, upper - lower, value);
 }
 
 /* [value relation] variable [relation value], or variable free */

@@ -39,6 +39,9 @@ static const char *const section_words[] = {"name",
                                             ("sos|sets|csection|indicators|gencons|pwlobj|pwlnam|"
                                              "pwlcon|usercuts|lazycons|delayedrows|modelcuts")};
 
+#define KEY_BYTES 24
+#define MIRROR_TOLERANCE 1e-11 /* relative: a writer's rounding, which vr_problem_new lets pass */
+
 enum { OBJECTIVE = -1, UNUSED = -2 };
 
 typedef struct row {
@@ -48,6 +51,14 @@ typedef struct row {
     vr_literal rhs, range;
     int64_t rhs_line, range_line; /* 0: none is given */
 } row;
+
+/* An entry of a quadratic section, as the file has it. */
+typedef struct product {
+    int i, j;
+    double value;
+    int64_t line;
+    bool needs_mirror; /* QMATRIX gives both P(i, j) and P(j, i); the others give one */
+} product;
 
 typedef struct mps {
     vr_draft *draft;
@@ -59,8 +70,8 @@ typedef struct mps {
     vr_list rows;       /* of row */
     vr_names objective; /* its name, once that is known */
     vr_names sets[NO_SECTION];
-    vr_names products; /* "i j" for each entry of the quadratic sections */
-    int64_t unmatched; /* how many of them lack their "j i" */
+    vr_list products;      /* of product */
+    vr_names product_keys; /* "i j" for each of them */
     bool has_objective, has_sense, in_integers;
     int64_t sense_comment_line;
 } mps;
@@ -71,6 +82,10 @@ static bool is(const char *word, const char *words) {
 
 static row *row_at(const mps *file, int index) {
     return (row *)file->rows.items + index;
+}
+
+static const char *column_name(const mps *file, int column) {
+    return vr_names_get(&file->draft->column_names, column);
 }
 
 static bool number_of(mps *file, const vr_card *card, int pair, vr_literal *number) {
@@ -150,7 +165,7 @@ static bool read_column(mps *file, const vr_card *card) {
         if (in->last_column == j) {
             vr_text_warn(file->text,
                          "column '%.60s' has a second entry in row '%.60s'; the first is kept",
-                         vr_names_get(&draft->column_names, j), card->pairs[pair].name);
+                         column_name(file, j), card->pairs[pair].name);
             continue;
         }
         in->last_column = j;
@@ -218,27 +233,31 @@ static bool read_bound(mps *file, const vr_card *card) {
     if ((sets_lower && column->lower_line) || (sets_upper && column->upper_line))
         return vr_text_warn(
             file->text, "'%.60s' already has a bound on that side, so this line is left out", name);
+    if (is(type, "fx")) return vr_draft_bound(file->draft, j, 0, lower);
     return (!sets_lower || vr_draft_bound(file->draft, j, -1, lower)) &&
            (!sets_upper || vr_draft_bound(file->draft, j, 1, upper));
 }
 
-static int find_product(const mps *file, int i, int j, char key[24]) {
-    return vr_names_find(&file->products, key, (size_t)snprintf(key, 24, "%x %x", i, j));
+static product *find_product(const mps *file, int i, int j, char key[KEY_BYTES]) {
+    const int found =
+        vr_names_find(&file->product_keys, key, (size_t)snprintf(key, KEY_BYTES, "%x %x", i, j));
+    return found < 0 ? NULL : (product *)file->products.items + found;
 }
 
-/* QMATRIX should give both P(i, j) and P(j, i), and the other sections only one of them. */
-static bool note_product(mps *file, int i, int j) {
-    char key[24];
-    const bool mirrored = i != j && find_product(file, j, i, key) >= 0;
-    const bool repeated = find_product(file, i, j, key) >= 0;
-    if (repeated || (mirrored && file->section != QMATRIX))
+static bool note_product(mps *file, int i, int j, double value) {
+    const product added = {i, j, value, file->text->line, file->section == QMATRIX};
+    char key[KEY_BYTES];
+    const bool mirrored = !added.needs_mirror && find_product(file, j, i, key);
+    product *same = find_product(file, i, j, key);
+    if (same || mirrored)
         vr_text_warn(file->text,
                      "the entry for '%.60s' and '%.60s' comes twice, and the two are added",
-                     vr_names_get(&file->draft->column_names, i),
-                     vr_names_get(&file->draft->column_names, j));
-    if (repeated) return true;
-    if (file->section == QMATRIX && i != j) file->unmatched += mirrored ? -1 : 1;
-    return vr_names_add(&file->products, key, strlen(key)) >= 0 || vr_no_memory(file->text);
+                     column_name(file, i), column_name(file, j));
+    if (same) same->value += value;
+    return same ||
+           (VR_PUSH(&file->products, &added) &&
+            vr_names_add(&file->product_keys, key, strlen(key)) >= 0) ||
+           vr_no_memory(file->text);
 }
 
 static bool read_quadratic(mps *file, const vr_card *card) {
@@ -246,7 +265,8 @@ static bool read_quadratic(mps *file, const vr_card *card) {
         const int j = known_column(file, card->name),
                   i = known_column(file, card->pairs[pair].name);
         vr_literal value;
-        if (i < 0 || j < 0 || !number_of(file, card, pair, &value) || !note_product(file, i, j))
+        if (i < 0 || j < 0 || !number_of(file, card, pair, &value) ||
+            !note_product(file, i, j, value.value))
             return false;
         if (!(i == j || file->section == QMATRIX ? vr_draft_add(file->draft, VR_PART_P, i, j, value)
                                                  : vr_draft_add_pair(file->draft, i, j, value)))
@@ -263,9 +283,10 @@ static bool read_data(mps *file, char *line) {
         return file->section == OBJSENSE ? read_sense(file, words[0])
                                          : name_objective(file, words[0]);
     }
+    const bool lone_word = !vr_blank_length(line) && !*vr_skip_blanks(line + strcspn(line, " \t"));
     vr_deck *deck = &file->deck;
     vr_card card;
-    switch (file->section) {
+    switch (lone_word ? NO_SECTION : file->section) {
     case ROWS: return vr_read_card(deck, line, VR_CARD_ROW, &card) && read_row(file, &card);
     case COLUMNS:
         return vr_read_card(deck, line, VR_CARD_COLUMN, &card) && read_column(file, &card);
@@ -376,8 +397,26 @@ static void bound_plain_integers(mps *file) {
         if (!column->integer || column->lower_line || column->upper_line) continue;
         column->upper.value = 1;
         vr_text_warn(file->text, "the integer variable '%.60s' has no bounds, and gets 0 and 1",
-                     vr_names_get(&file->draft->column_names, j));
+                     column_name(file, j));
     }
+}
+
+static bool check_mirrors(mps *file) {
+    for (size_t k = 0; k < file->products.count; k++) {
+        const product *each = (product *)file->products.items + k;
+        char key[KEY_BYTES];
+        const product *mirror =
+            each->needs_mirror ? find_product(file, each->j, each->i, key) : each;
+        if (fabs(each->value - (mirror ? mirror->value : 0)) <=
+            MIRROR_TOLERANCE * fabs(each->value))
+            continue;
+        file->text->line = each->line;
+        return vr_malformed(file->text,
+                            "QMATRIX lacks an equal entry for '%.60s' and '%.60s'; it takes both "
+                            "triangles, and QUADOBJ takes one",
+                            column_name(file, each->i), column_name(file, each->j));
+    }
+    return true;
 }
 
 static bool finish(mps *file) {
@@ -392,15 +431,9 @@ static bool finish(mps *file) {
     if (file->objective.count && !file->has_objective)
         return vr_malformed(text, "OBJNAME '%.60s' is not an N row",
                             vr_names_get(&file->objective, 0));
-    if (file->unmatched)
-        return vr_malformed(
-            text,
-            "QMATRIX lacks the mirror image of %lld entries; it takes both triangles, "
-            "and QUADOBJ takes one",
-            (long long)file->unmatched);
     if (!file->has_objective) vr_text_warn(text, "there is no N row, so the objective is zero");
     if (file->draft->relax) bound_plain_integers(file);
-    return add_limits(file);
+    return check_mirrors(file) && add_limits(file);
 }
 
 static bool read_lines(mps *file, char *line) {
@@ -431,7 +464,8 @@ bool vr_read_mps(vr_draft *draft, char *line) {
     const bool read = read_lines(&file, line) && finish(&file);
     vr_names_free(&file.row_names);
     vr_names_free(&file.objective);
-    vr_names_free(&file.products);
+    vr_names_free(&file.product_keys);
+    free(file.products.items);
     for (section k = NAME; k < NO_SECTION; k++) vr_names_free(&file.sets[k]);
     free(file.rows.items);
     return read;

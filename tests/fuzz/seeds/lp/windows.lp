@@ -1,0 +1,8 @@
+\* generated *\
+min
+ café + 2nd
+\* constant term = 3 *\
+s.t.
+ r: 1 <= café
+ + nd <= 2
+end
