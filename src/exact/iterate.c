@@ -231,6 +231,16 @@ static void round_variable(pass *p, const vr_guess *guess, int j) {
     if (!mpfr_zero_p(p->length)) p->lengths[j] = size_of(p->length) / 2;
 }
 
+/* The lengths are taken at ε = 1. Otherwise a column of length ε could depend on others through
+ * coefficients of 1/ε, and the noise in its G would pass for a pivot at every precision. */
+static void round_model(pass *p, const vr_guess *guess, bool objective) {
+    mpfr_set_ui(p->weight, objective, MPFR_RNDN);
+    for (int j = 0; j < p->model->size && !vr_job_ends(p->pool.job); j++)
+        round_variable(p, guess, j);
+    if (p->model->size > p->model->n)
+        mpfr_div_2si(p->weight, p->weight, lround(WEIGHT * p->bits), MPFR_RNDN);
+}
+
 /* Factors the guessed set, the rows' values first since they cause no fill. Variables that depend
  * on the others go to rest. */
 static void factor_guess(pass *p, const vr_guess *guess) {
@@ -287,8 +297,7 @@ bool vr_guess_improve(vr_job *job, vr_guess *guess, const vr_exact_model *model,
     pass p = {{.job = job}, model, guess->places, (double)bits, .level = -INFINITY};
     guess->ray_sign = 0;
     allocate(&p, bits);
-    if (!job->code) mpfr_set_ui_2exp(p.weight, objective, -lround(WEIGHT * p.bits), MPFR_RNDN);
-    for (int j = 0; j < model->size && !vr_job_ends(job); j++) round_variable(&p, guess, j);
+    if (!job->code) round_model(&p, guess, objective);
     if (!vr_job_ends(job)) factor_guess(&p, guess);
     if (!vr_job_ends(job)) iterate(&p, guess);
     if (!vr_job_ends(job)) {

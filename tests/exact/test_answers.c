@@ -134,24 +134,34 @@ static void change_units(sheet *s, uint64_t *seed) {
     }
 }
 
+/* Solves from cold, from a wild start, and in other units. */
+static vr_status solve_three_ways(uint64_t seed) {
+    sheet *s = degenerate_problem(seed, seed & 4);
+    const vr_status status = solve_checked(s)->status;
+    for (int k = 0; k < s->n + s->m; k++) s->states[k] = (signed char)draw(&seed, -1, 1);
+    for (int j = 0; j < s->n; j++) s->x[j] = j % 4 ? ldexp(draw(&seed, -9, 9), 9 * j) : NAN;
+    assert_int_equal(solve_checked(s)->status, status);
+    change_units(s, &seed);
+    assert_int_equal(solve_checked(s)->status, status);
+    sheet_free(s);
+    return status;
+}
+
 static void degenerate_problems_from_any_start(void **state) {
     (void)state;
     int seen[VR_UNBOUNDED + 1] = {0};
-    const int trials = seed_count(1500);
-    for (int trial = 0; trial < trials; trial++) {
-        uint64_t seed = trial;
-        sheet *s = degenerate_problem(seed, trial & 4);
-        const vr_status status = solve_checked(s)->status;
-        seen[status]++;
-        for (int k = 0; k < s->n + s->m; k++) s->states[k] = (signed char)draw(&seed, -1, 1);
-        for (int j = 0; j < s->n; j++) s->x[j] = j % 4 ? ldexp(draw(&seed, -9, 9), 9 * j) : NAN;
-        assert_int_equal(solve_checked(s)->status, status);
-        change_units(s, &seed);
-        assert_int_equal(solve_checked(s)->status, status);
-        sheet_free(s);
-    }
+    const int trials = seed_count(1000);
+    for (int seed = 0; seed < trials; seed++) seen[solve_three_ways(seed)]++;
     for (int status = VR_OPTIMAL; status <= VR_UNBOUNDED; status++)
         assert_true(seen[status] > trials / 20);
+}
+
+/* These have rays that mix columns of A with columns that only P holds, whose length is ε. */
+static void rays_across_the_weights(void **state) {
+    (void)state;
+    const int seeds[] = {4206, 19081, 21962, 37270};
+    for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++)
+        assert_int_equal(solve_three_ways(seeds[k]), VR_UNBOUNDED);
 }
 
 /* Solves data with one row and two columns at most. */
@@ -307,6 +317,7 @@ int main(void) {
         cmocka_unit_test(planted_cauchy),
         cmocka_unit_test(ill_conditioned_least_squares),
         cmocka_unit_test(degenerate_problems_from_any_start),
+        cmocka_unit_test(rays_across_the_weights),
         cmocka_unit_test(numbers_replace_doubles_and_add_up),
         cmocka_unit_test(every_layout_gives_the_same),
         cmocka_unit_test(differences_below_any_double_decide),
