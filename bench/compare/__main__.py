@@ -1,0 +1,223 @@
+"""Runs vrsolve beside the reference solvers, and writes CSV, tables and plots."""
+
+import argparse
+import csv
+import os
+import platform
+import re
+import shlex
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, fields, replace
+from importlib import metadata
+from pathlib import Path
+from statistics import median
+
+from threadpoolctl import threadpool_info
+
+from . import cases, pages, plots, report, runner, targets
+from .runner import OURS, Run
+from .solvers import SOLVERS, clp_library
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./run bench compare", description=__doc__)
+    add = parser.add_argument
+    add(
+        "what",
+        nargs="*",
+        metavar="FAMILY|FOLDER",
+        help=f"of {', '.join(cases.SIZES)}; a folder of models alone runs the last two",
+    )
+    add("--models", type=Path, metavar="FOLDER", help="adds a folder of models to the families")
+    add("--full", action="store_true", help="add the large sizes")
+    add("--match", default="", metavar="REGEX", help="only cases whose name holds a match")
+    add("--only", metavar="SOLVER,…", help="only solvers whose names start so")
+    add("--threads", type=int, metavar="N", help="only with so many threads (default: 1, and all)")
+    add("--rounds", type=int, default=3, metavar="N", help="turns for each solver (default: 3)")
+    add("--limit", type=float, metavar="SECONDS", help="for a peer (default: 2 to 20, by our time)")
+    add("--list", action="store_true", help="name the cases and run nothing")
+    add("--saved", action="store_true", help="report on the last unfiltered runs and run nothing")
+    add("--publish", action="store_true", help="rewrite these families in docs/benchmarks.md")
+    options = parser.parse_args()
+
+    families = [word for word in options.what if word in cases.SIZES]
+    folders = [Path(word) for word in options.what if word not in cases.SIZES]
+    if folders and not families:
+        families = list(cases.FROM_FILES)
+    options.folders = folders + ([options.models] if options.models else [])
+    for folder in options.folders:
+        if not folder.is_dir():
+            parser.error(f"{folder} is neither a family nor a folder")
+    has_models = options.folders or options.saved
+    options.families = families or [
+        f for f in cases.SIZES if has_models or f not in cases.FROM_FILES
+    ]
+    if not has_models and set(families) & set(cases.FROM_FILES):
+        parser.error("these families need a folder of models")
+    options.solvers = tuple((options.only or "").split(","))
+    for name in options.solvers:
+        if not any(solver.startswith(name) for solver in SOLVERS):
+            parser.error(f"no solver is called {name}; there are {', '.join(SOLVERS)}")
+    for name in "threads", "rounds", "limit":
+        if (value := getattr(options, name)) is not None and not value > 0:
+            parser.error(f"--{name} must be positive")
+    try:
+        options.pattern = re.compile(options.match)
+    except re.error as error:
+        parser.error(f"--match: {error}")
+    options.filtered = bool(options.match or options.only or options.threads)
+    if options.filtered and (options.publish or options.saved):
+        parser.error("--publish and --saved take whole families: no --match, --only or --threads")
+    return options
+
+
+def entrants(family: str, case: cases.Case, options: argparse.Namespace) -> Iterator[Run]:
+    cores = len(os.sched_getaffinity(0))
+    both = case.parallel and not case.large and cores > 1
+    for threads in [options.threads] if options.threads else [1, cores] if both else [1]:
+        for solver in OURS, *case.peers:
+            # The others call no threaded BLAS, except to form EᵀE.
+            uses_blas = solver.startswith((OURS, "scipy", "dgeqrf"))
+            uses_threads = uses_blas or family in ("nnls", "tall", "constrained")
+            worthwhile = threads == 1 or uses_threads or options.threads
+            if worthwhile and solver.startswith(options.solvers):
+                yield Run(family, case.name, case.kind, case.size, solver, threads)
+
+
+def show(runs: list[Run]) -> list[Run]:
+    for threads, group in targets.grouped(runs, "threads").items():
+        title = f"{runs[0].family} {runs[0].case}" + (f" [{threads} threads]" * (threads != 1))
+        times = ", ".join(f"{run.solver} {report.outcome(run)}" for run in group)
+        print(f"{title:46} {times}", flush=True)
+    return runs
+
+
+def run_stream(options: argparse.Namespace) -> Iterator[Run]:
+    if options.list or not OURS.startswith(options.solvers) or options.match:
+        return
+    before, large, *after = (runner.stream(rows) for rows in (10**6, 10**7, 10**6, 10**6))
+    small = min(before, *after, key=lambda run: run.status == "ok")  # a failure, if there is one
+    yield from show([replace(small, seconds=median(r.seconds for r in (before, *after)), turns=3)])
+    yield from show([large])
+
+
+def run_family(family: str, options: argparse.Namespace) -> Iterator[Run]:
+    if family == "stream":
+        yield from run_stream(options)
+        return
+    if family in cases.GENERATED:
+        chosen = cases.GENERATED[family]()
+    else:
+        chosen = cases.FROM_FILES[family](cases.model_files(*options.folders))
+    for case in chosen:
+        runs = list(entrants(family, case, options))
+        if runs and (options.full or not case.large) and options.pattern.search(case.name):
+            if options.list:
+                print(family, case.name)
+            else:
+                yield from show(runner.compete(case, runs, options.rounds, options.limit))
+
+
+def versions() -> str:
+    packages = dict.fromkeys([package for package, _ in SOLVERS.values()] + ["numpy"])
+    found = [f"{p} {metadata.version(p) if runner.installed(p) else 'missing'}" for p in packages]
+    if runner.installed("cylp"):
+        found.append(f"CLP {clp_library().Clp_Version().decode()}")
+    rows = [
+        [
+            Path(pool["filepath"]).parent.name,
+            f"{pool['internal_api']} {pool['version']}",
+            pool.get("architecture", ""),
+        ]
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    ]
+    rows = [[{"lib": OURS}.get(user, user.removesuffix(".libs")), *rest] for user, *rest in rows]
+    blas = pages.table(["Used by", "BLAS", "Kernel"], sorted(rows))
+    return f"Python {platform.python_version()}, {', '.join(found)}.\n\n{blas}"
+
+
+def save(runs: list[Run], path: Path) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, [field.name for field in fields(Run)])
+        writer.writeheader()
+        writer.writerows(map(asdict, runs))
+
+
+def load(path: Path) -> list[Run]:
+    types = {field.name: field.type for field in fields(Run) if callable(field.type)}
+    with path.open(newline="") as file:
+        return [Run(**{k: types[k](v) for k, v in row.items()}) for row in csv.DictReader(file)]
+
+
+def section(family: str, runs: list[Run], folder: Path) -> str:
+    parts = list(report.tables(family, runs))
+    if family not in ("stream", "sequences"):
+        fewest = targets.with_threads(runs, min(run.threads for run in runs))
+        pages.save(plots.figure(fewest), folder / f"plots/{family}.png")
+        parts.append(f"![{family}](plots/{family}.png)")
+    return "\n\n".join([*parts, (folder / f"{family}.txt").read_text()])
+
+
+def publish_rows(name: str, header: list[str], rows: list[list[str]], order: list[str]) -> None:
+    """Replaces these rows of a table that several families share."""
+    old = [line[2:-2].split(" | ") for line in pages.published(name).strip().splitlines()[2:]]
+    merged = {row[0]: row for row in old + rows}
+    pages.publish(name, pages.table(header, [merged[key] for key in order if key in merged]))
+
+
+def main() -> int:
+    options = parse()
+    software = versions()  # which also imports every peer, once, before any fork
+    if options.folders and not runner.installed("highspy"):
+        sys.exit("bench: model files are read with highspy, which is missing")
+    folder = pages.RESULTS / "filtered" if options.filtered else pages.RESULTS
+    (folder / "plots").mkdir(parents=True, exist_ok=True)
+
+    results = {}
+    for family in options.families:
+        path = folder / f"{family}.csv"
+        if options.saved and path.exists():
+            results[family] = load(path)
+        elif not options.saved and (runs := list(run_family(family, options))):
+            save(runs, path)
+            words = [family] + ["FOLDER"] * (family in cases.FROM_FILES) + ["--full"] * options.full
+            words += ["--rounds", str(options.rounds)] * (options.rounds != 3)
+            words += ["--limit", str(options.limit)] * bool(options.limit)
+            command = shlex.join(["compare", *(sys.argv[1:] if options.filtered else words)])
+            path.with_suffix(".txt").write_text(pages.provenance(command))
+            results[family] = runs
+    results = {f: runs for f, runs in results.items() if any(r.status != "missing" for r in runs)}
+    if not results:
+        sys.exit(None if options.list else "bench: no case was chosen")
+
+    everything = [run for runs in results.values() for run in runs]
+    verdicts = [row for family, runs in results.items() for row in targets.rows(family, runs)]
+    growth = list(report.growth(everything))
+    sections = {family: section(family, runs, folder) for family, runs in results.items()}
+    text = ["# Comparison", software, pages.table(targets.HEADER, verdicts)]
+    text.append(pages.table(report.GROWTH_HEADER, growth))
+    for family, runs in results.items():
+        text += [f"## {family}", sections[family]]
+        text += map(report.by_case_and_solver, targets.grouped(runs, "threads").values())
+    (folder / "compare.md").write_text("\n\n".join(text) + "\n")
+
+    if options.publish:
+        for name, block in (sections | {"versions": software}).items():
+            pages.publish(name, block)
+        works = [target.work for group in targets.TARGETS.values() for target in group]
+        publish_rows("targets", targets.HEADER, verdicts, works)
+        publish_rows("growth", report.GROWTH_HEADER, growth, list(map(": ".join, report.GROWTH)))
+
+    if verdicts:
+        print("\n" + pages.table(targets.HEADER, verdicts, pad=True))
+    failures = [run for run in targets.ours(everything) if run.status != "ok"]
+    for run in failures:
+        print(f"vrsolve on {run.family} {run.case}: {report.outcome(run)}")
+    print(f"\nTables, CSV and plots: {folder / 'compare.md'}")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,182 @@
+"""Which problems make each family, at which sizes, and who solves them."""
+
+import re
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import problems
+from .checker import Problem
+
+QP_PEERS = ("daqp", "quadprog", "piqp")
+LP_PEERS = ("highs", "highs-ipm", "clp-dual", "clp-primal", "glpk-dual", "glpk-primal", "piqp")
+
+
+@dataclass
+class Case:
+    kind: str
+    size: float  # what grows from one case of a kind to the next; see SIZES
+    peers: tuple[str, ...]
+    generator: Callable[..., Problem]
+    arguments: tuple[Any, ...]
+    large: bool = False  # run only with --full
+    parallel: bool = True  # also run with all threads, unless it is large
+    warm: bool = False
+    own_clock: bool = False
+    file: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind} {self.file or format(self.size, 'g')}"
+
+    def build(self) -> Problem:
+        seed = zlib.crc32(repr(self.arguments).encode())
+        return self.generator(np.random.default_rng(seed), *self.arguments)
+
+
+def nnls() -> Iterator[Case]:
+    peers = ("scipy", "daqp")
+    for matrix in "gaussian", "positive", "blur", "exponentials":
+        for shape, rows in ("square", 1), ("tall", 2), ("wide", 0.5):
+            for n in 10, 50, 200, 500, 1000, 2000:
+                arguments = matrix, int(rows * n), n
+                yield Case(f"{matrix} {shape}", n, peers, problems.nnls, arguments, n > 500)
+    for n in 200, 1796:
+        yield Case("digits", n, peers, problems.digits, (n,))
+
+
+def tall() -> Iterator[Case]:
+    for matrix in "gaussian", "positive":
+        for m, n in (2000, 1000), (2000, 200), (20000, 200):
+            peers = ("dgeqrf", "daqp") if n > 200 else ("dgeqrf", "daqp", "scipy")
+            yield Case(f"{matrix}, {n} columns", m, peers, problems.nnls, (matrix, m, n))
+
+
+def constrained() -> Iterator[Case]:
+    for form in "box", "sum to one", "monotone", "general rows":
+        peers = ("scipy-bvls", "scipy-trf", *QP_PEERS) if form == "box" else QP_PEERS
+        for matrix in "gaussian", "positive", "blur":
+            for n in 20, 200, 500, 1000:
+                arguments = form, matrix, n
+                yield Case(f"{form}, {matrix}", n, peers, problems.constrained, arguments, n > 200)
+
+
+def many() -> Iterator[Case]:
+    for pixels in 1000, 10_000, 100_000:
+        yield Case("unmixing", pixels, ("scipy",), problems.unmixing, (pixels,))
+
+
+def lp() -> Iterator[Case]:
+    """The small sizes try every method of each peer, and the large ones those that do best."""
+    for form in "standard", "inequality":
+        for m in 50, 100, 200, 400, 1000:
+            peers = LP_PEERS if m < 400 else ("highs-ipm", "clp-primal", "glpk-primal", "piqp")
+            yield Case(form, m, peers, problems.dense_lp, (form, m), m > 400, m < 400)
+    for form, best in (
+        ("L1 fit", ("highs-ipm", "clp-primal", "glpk-dual", "piqp")),
+        ("L1 dual", ("highs", "highs-ipm", "clp-dual", "glpk-dual", "piqp")),
+        ("Chebyshev fit", ("highs", "highs-ipm", "clp-primal", "glpk-dual", "piqp")),
+    ):
+        yield Case(form, 500, LP_PEERS, problems.fit, (form, 500, 50))
+        yield Case(form, 5000, best, problems.fit, (form, 5000, 50), parallel=False)
+
+
+def qp() -> Iterator[Case]:
+    peers = (*QP_PEERS, "osqp")
+    for n in 10, 20, 50, 100, 200, 500, 1000:
+        for digits in 2, 6:
+            yield Case(
+                f"condition 1e{digits}", n, peers, problems.dense_qp, (10**digits, n), n > 200
+            )
+        yield Case("portfolio", n, peers, problems.portfolio, (n,), n > 500)
+    for start, warm in ("cold", False), ("warm", True):
+        for n in 10, 20, 50, 100:
+            yield Case(f"control, {start}", n, peers, problems.control, (n,), False, False, warm)
+
+
+def accuracy() -> Iterator[Case]:
+    for kind, equalities, peers in (
+        ("bounds", 0, ("scipy", "scipy-bvls", "scipy-trf", *QP_PEERS)),
+        ("equalities and bounds", 3, QP_PEERS),
+    ):
+        for condition in 1e2, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14:
+            arguments = equalities, condition
+            yield Case(kind, condition, peers, problems.planted, arguments, parallel=False)
+    for m in 2, 4, 6, 8, 10, 12, 14:
+        methods = ("highs", "clp-primal", "glpk-primal", "piqp")
+        yield Case("Example 3", m, methods, problems.hilbert, (m,), parallel=False)
+
+
+def sparse() -> Iterator[Case]:
+    for pattern in "banded", "scattered":
+        for entries in 3, 10, 30:
+            for m in 30, 100, 300, 1000:
+                kind, arguments = f"{pattern}, {entries} a column", (pattern, entries, m)
+                peers = ("highs", "highs-ipm")
+                yield Case(kind, m, peers, problems.sparse_lp, arguments, m > 300, False)
+
+
+@cache
+def model_files(*folders: Path) -> dict[Path, Problem]:
+    """The models below some folders, with numbers in their names in numerical order."""
+
+    def order(path: Path) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), str(path))
+
+    models = {}
+    for path in sorted((path for folder in folders for path in folder.rglob("*")), key=order):
+        if re.search(r"\.(mps|qps|lp)(\.gz)?$", path.name, re.IGNORECASE):
+            try:
+                models[path] = problems.read(path)
+            except (OSError, EOFError, ValueError) as error:
+                print(f"bench: left out {path}: {error}", file=sys.stderr)
+    return models
+
+
+def given(p: Problem) -> Callable[..., Problem]:
+    return lambda _: p
+
+
+def files(models: dict[Path, Problem]) -> Iterator[Case]:
+    for path, p in models.items():
+        kind, peers = path.resolve().parent.name, ("highs", "piqp")
+        yield Case(kind, p.rows + p.columns, peers, given(p), (), parallel=False, file=path.name)
+
+
+def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
+    """Five or more QPs in files such as walk1, walk2, … that share their matrices."""
+    groups = defaultdict(list)
+    for path, model in models.items():
+        groups[path.parent / path.name.split(".")[0].rstrip("0123456789")].append(model)
+    for stem, group in groups.items():
+        if len(group) >= 5 and (p := problems.sequence(group)):
+            for start, warm in ("cold", False), ("warm", True):
+                for clock, peers in ("own clock", ("daqp",)), ("Python", (*QP_PEERS, "osqp")):
+                    kind, own = f"{stem.name}, {start}, {clock}", clock == "own clock"
+                    yield Case(kind, p.columns, peers, given(p), (), False, False, warm, own)
+
+
+GENERATED = {f.__name__: f for f in (nnls, tall, constrained, many, lp, qp, accuracy, sparse)}
+FROM_FILES = {f.__name__: f for f in (sequences, files)}
+
+# Every family, and what the size of its cases means.
+SIZES = {
+    "nnls": "columns",
+    "tall": "rows",
+    "constrained": "columns",
+    "many": "right-hand sides",
+    "stream": "rows",
+    "lp": "rows",
+    "qp": "variables",
+    "accuracy": "condition, or m",
+    "sparse": "rows",
+    "sequences": "variables",
+    "files": "rows + columns",
+}

@@ -1,0 +1,76 @@
+"""A family's figure: a panel for each kind of problem, and a performance profile."""
+
+from math import ceil, inf, nan
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter
+
+from .cases import SIZES
+from .runner import OURS, Run
+from .targets import grouped
+
+PALETTE = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #8c6d31 #7f7f7f".split()  # noqa: SIM905
+
+
+def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
+    """Time, or for the accuracy family the error in x, against size."""
+    family = runs[0].family
+    for solver, group in grouped(runs, "solver").items():
+        values = [max(r.x_error, 1e-17) if family == "accuracy" else r.seconds for r in group]
+        points = list(zip(group, values, strict=True))
+        line = [value if run.status == "ok" else nan for run, value in points]
+        style = "." if family == "files" else ".-"
+        order = 3 if solver == OURS else 2
+        axes.plot([r.size for r in group], line, style, color=colours[solver], zorder=order)
+        for run, value in points:
+            if run.status in ("failed", "time limit"):
+                marker = "x" if run.status == "failed" else "^"
+                axes.plot(run.size, value, marker, color=colours[solver], markersize=5)
+    axes.set(title=runs[0].kind, xscale="log", yscale="log", xlabel=SIZES[family], ylabel="seconds")
+    if family == "accuracy":
+        axes.set(ylabel="error in x", xlabel="condition number")
+    if runs[0].kind == "Example 3":
+        axes.set(xscale="linear", xlabel="m")
+
+
+def profile(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
+    """Dolan and Moré's profile, for each solver over the cases that it was given."""
+    runs = [run for run in runs if run.solver != "dgeqrf"]
+    best = {
+        case: min((run.seconds for run in group if run.status == "ok"), default=inf)
+        for case, group in grouped(runs, "case").items()
+    }
+    for solver, group in grouped(runs, "solver").items():
+        factors = sorted(run.seconds / best[run.case] for run in group if run.status == "ok")
+        shares = [k / len(group) for k in range(len(factors) + 1)]
+        axes.step([1, *factors, 1e9], [*shares, shares[-1]], where="post", color=colours[solver])
+    axes.set(title="performance profile", xscale="log", xlim=(0.9, 1000), ylim=(-0.02, 1.02))
+    axes.set(xlabel="within this factor of the fastest", ylabel="share of cases")
+
+
+def figure(runs: list[Run]) -> Figure:
+    runs = [run for run in runs if run.status != "missing"]
+    family = runs[0].family
+    peers = [solver for solver in grouped(runs, "solver") if solver != OURS]
+    colours = {OURS: "black"} | {peer: PALETTE[k % len(PALETTE)] for k, peer in enumerate(peers)}
+    kinds = list(grouped(runs, "kind").values())
+    panels = len(kinds) + (family != "accuracy")
+    columns = min(panels, 4 if panels > 9 else 3)
+    rows = ceil(panels / columns)
+    whole = Figure((3.1 * max(columns, 2.5), 2.4 * rows + 0.6), layout="constrained")
+    for k in range(panels):
+        axes = whole.add_subplot(rows, columns, k + 1)
+        if k < len(kinds):
+            curves(axes, kinds[k], colours)
+        else:
+            profile(axes, runs, colours)
+        axes.title.set_fontsize(10)
+        axes.grid(alpha=0.3)
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    key = [Line2D([], [], color=colour, label=solver) for solver, colour in colours.items()]
+    for marker, label in ("x", "failed"), ("^", "time limit"):
+        key.append(Line2D([], [], color="grey", marker=marker, linestyle="", label=label))
+    whole.legend(handles=key, loc="outside lower center", ncols=6, frameon=False)
+    return whole

@@ -1,0 +1,137 @@
+"""The tables of a family."""
+
+from collections.abc import Callable, Iterator
+from statistics import geometric_mean
+
+from .cases import SIZES
+from .pages import duration, figures, table
+from .runner import OURS, Run
+from .targets import fastest_peer, grouped, ours, with_threads
+
+
+def outcome(run: Run) -> str:
+    if run.status == "failed":
+        return f"failed ({run.error:.0e})" if run.error < 1e9 else f"failed ({run.claim[:60]})"
+    if run.status == "missing":
+        return "missing"
+    return "> " * (run.status == "time limit") + duration(run.seconds)
+
+
+def ratio(runs: list[Run]) -> str:
+    """The fastest peer's time over ours on one case, in bold where we lose."""
+    peer = fastest_peer(run for run in runs if run.solver != "dgeqrf")
+    if not ours(runs):
+        return ""
+    if (us := ours(runs)[0]).status != "ok":
+        return f"**{us.status}**"
+    if peer is None:
+        return "no peer"
+    text = f"{figures(peer.seconds / us.seconds)}×"
+    if peer.status != "ok":
+        return f"≥ {text}"
+    return f"{text} {peer.solver}" if peer.seconds >= us.seconds else f"**{text} {peer.solver}**"
+
+
+def by_kind_and_size(family: str, runs: list[Run], cell: Callable[[list[Run]], str]) -> str:
+    sizes = sorted({run.size for run in runs})
+    rows = [
+        [kind] + [cell([run for run in group if run.size == size]) for size in sizes]
+        for kind, group in grouped(runs, "kind").items()
+    ]
+    return table([f"{SIZES[family].capitalize()}:"] + [f"{size:,.0f}" for size in sizes], rows)
+
+
+def by_case_and_solver(runs: list[Run], cell: Callable[[Run], str] = outcome) -> str:
+    solvers = list(grouped(runs, "solver"))
+    cells = {(run.case, run.solver): cell(run) for run in runs}
+    rows = [[c] + [cells.get((c, s), "") for s in solvers] for c in grouped(runs, "case")]
+    return table(["Case", *solvers], rows)
+
+
+def x_error(run: Run) -> str:
+    text = f"{run.x_error:.0e}" if run.x_error >= 0 else run.status
+    return f"({text})" if run.status == "failed" and run.x_error >= 0 else text
+
+
+def folders(runs: list[Run]) -> str:
+    rows = []
+    for kind, group in grouped(runs, "kind").items():
+        mine = {run.case: run.seconds for run in ours(group) if run.status == "ok"}
+        for solver, own in grouped(group, "solver").items():
+            good = [run for run in own if run.status == "ok"]
+            ratios = [run.seconds / mine[run.case] for run in good if run.case in mine]
+            mean = f"{figures(geometric_mean(ratios))}×" if ratios and solver != OURS else ""
+            count = "missing" if own[0].status == "missing" else f"{len(good)} of {len(own)}"
+            rows.append([kind, solver, count, duration(sum(run.seconds for run in good)), mean])
+    return table(["Folder", "Solver", "Solved", "Time on those", "Mean time over ours"], rows)
+
+
+def crossover(runs: list[Run]) -> str:
+    """For each pattern, the sizes at which HiGHS is the faster."""
+    rows = []
+    for kind, group in grouped(runs, "kind").items():
+        cases = grouped(group, "case").values()
+        lost = [f"{case[0].size:,.0f}" for case in cases if ratio(case).startswith("**")]
+        rows.append([kind, ", ".join(lost) or "none tried"])
+    return table(["Pattern", "Rows at which HiGHS serves better"], rows)
+
+
+# The kinds whose growth is shown: the usual size, and what is ten times as large at ten times it.
+GROWTH = {
+    ("nnls", "gaussian tall"): (200, "rows and columns"),
+    ("tall", "gaussian, 200 columns"): (2000, "rows"),
+    ("constrained", "general rows, gaussian"): (20, "rows and columns"),
+    ("many", "unmixing"): (10_000, "right-hand sides"),
+    ("stream", "50 columns"): (1_000_000, "rows"),
+    ("lp", "standard"): (100, "rows and columns"),
+    ("lp", "Chebyshev fit"): (500, "rows"),
+    ("qp", "condition 1e2"): (100, "rows and columns"),
+}
+
+
+def growth(runs: list[Run]) -> Iterator[list[str]]:
+    mine = {
+        (r.family, r.kind, r.size): r for r in ours(runs) if r.threads == 1 and r.status == "ok"
+    }
+    for (family, kind), (size, what) in GROWTH.items():
+        small, large = mine.get((family, kind, size)), mine.get((family, kind, 10 * size))
+        if small and large:
+            yield [
+                f"{family}: {kind}",
+                f"{what}, from {size:,}",
+                f"{duration(small.seconds)} → {duration(large.seconds)}",
+                f"{figures(large.seconds / small.seconds)}×",
+                f"{small.megabytes:.1f} → {large.megabytes:.1f} MB",
+            ]
+
+
+GROWTH_HEADER = ["Problem", "Ten times the", "Time", "Growth", "Peak memory"]
+
+
+def unanswered(runs: list[Run]) -> str:
+    counts = [
+        f"{solver} {status}" + (f" in {count} of {len(group)}" if status != "missing" else "")
+        for solver, group in grouped(runs, "solver").items()
+        for status in ("failed", "time limit", "missing")
+        if (count := sum(run.status == status for run in group))
+    ]
+    return f"Without an answer: {'; '.join(counts)}." if counts else "Every answer held."
+
+
+def tables(family: str, runs: list[Run]) -> Iterator[str]:
+    counts = sorted({run.threads for run in runs})
+    for threads in counts:
+        these = with_threads(runs, threads)
+        if counts != [1]:
+            yield "One thread:" if threads == 1 else f"{threads} threads:"
+        if family == "files":
+            yield folders(these)
+        elif family == "accuracy":
+            yield from (by_case_and_solver(g, x_error) for g in grouped(these, "kind").values())
+        elif family in ("tall", "many", "stream", "sequences"):
+            yield by_case_and_solver(these)
+        else:
+            yield by_kind_and_size(family, these, ratio)
+    if family == "sparse":
+        yield crossover(with_threads(runs, counts[0]))
+    yield unanswered(with_threads(runs, counts[0]))

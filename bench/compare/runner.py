@@ -1,0 +1,207 @@
+"""Times the solvers on a case.
+
+Each turn runs in a forked process. So only the timed solver has a pool of BLAS threads, a time
+limit or a crash costs one turn, and the peak memory is that solver's.
+"""
+
+import ctypes
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from .cases import Case
+from .checker import TOLERANCE, Answer, Problem, error_of, relative_residual
+from .solvers import SOLVERS, Job, Request
+from .stream import kilobytes
+
+OURS = "vrsolve"
+OUR_LIMIT = 60.0  # seconds
+WARM_UP = 0.2  # a first call shorter than this is not counted
+TURN = 0.01  # a turn repeats its call for this long
+SLOW = 0.2  # a solver gets no more turns once their times add up to this for each round
+
+
+@dataclass
+class Run:
+    """One solver on one case: a row of the CSV file."""
+
+    family: str
+    case: str
+    kind: str
+    size: float
+    solver: str
+    threads: int
+    status: str = "missing"  # or ok, failed, time limit
+    seconds: float = np.nan  # the median; at the time limit, the limit
+    turns: int = 0
+    tolerance: float = TOLERANCE  # what the solver was asked for
+    error: float = np.nan  # what the checker found
+    x_error: float = np.nan  # against a planted solution
+    residual: float = np.nan
+    claim: str = ""  # what the solver said
+    megabytes: float = np.nan  # the peak during the first call, above the level before it
+    system_megabytes: float = np.nan  # one dense copy of the weighted system
+
+
+@cache
+def installed(package: str) -> bool:
+    try:
+        import_module(package)
+    except ImportError:
+        return False
+    return True
+
+
+def system_megabytes(p: Problem) -> float:
+    """The rows of A, E and the factor of P, by the variables, the slacks and the right side."""
+    rows = p.rows + (0 if p.E is None else p.E.shape[0])
+    rows += 0 if p.P is None else int(np.count_nonzero(p.P.diagonal()))
+    slacks = np.count_nonzero(p.row_lower != p.row_upper) // p.length
+    return float(8e-6 * rows * (p.columns + slacks + 1))
+
+
+def repeat(job: Job, limit: float) -> tuple[object, float, float]:
+    """The last result, the median time, and the first call's memory."""
+
+    def once() -> tuple[object, float]:
+        start = perf_counter()
+        result = job.call()
+        seconds = perf_counter() - start
+        return result, job.clock(result) if job.clock else seconds
+
+    reset = job.reset or (lambda: None)
+    reset()
+    ctypes.CDLL(None).malloc_trim(0)  # so that reused memory counts too
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak
+    before = kilobytes("VmRSS") - kilobytes("RssFile")
+    signal.setitimer(signal.ITIMER_REAL, limit)  # ends the process
+    result, seconds = once()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    megabytes = max(kilobytes("VmHWM") - kilobytes("RssFile") - before, 0) * 1024e-6
+    times: list[float] = []
+    end = perf_counter() + TURN
+    while seconds < WARM_UP and (not times or perf_counter() < end):
+        reset()
+        result, again = once()
+        times.append(again)
+    return result, median(times or [seconds]), megabytes
+
+
+def measure(run: Run, p: Problem, ask: Request, limit: float) -> Run:
+    job = SOLVERS[run.solver][1](p, ask)
+    result, seconds, megabytes = repeat(job, limit)
+    run = replace(run, status="ok", seconds=seconds, megabytes=megabytes)
+    if job.read is None:
+        return run
+    answer = job.read(result)
+    run.claim, run.error = answer.status, error_of(p, answer)
+    if np.isfinite(run.error):
+        run.residual = relative_residual(p, answer)
+        if p.planted is not None and answer.status == "optimal":
+            run.x_error = float(abs(answer.x - p.planted).max() / abs(p.planted).max())
+    # Peers give no certificates, so their word is taken until an optimal answer refutes it.
+    trusted = run.solver != OURS and not p.solvable and run.claim in ("infeasible", "unbounded")
+    run.status = "ok" if run.error <= TOLERANCE or trusted else "failed"
+    return run
+
+
+def turn(run: Run, case: Case, p: Problem, limit: float) -> Run:
+    """`measure` in a process of its own."""
+    ask = Request(run.tolerance, run.threads, case.warm, case.own_clock)
+    reader, writer = os.pipe()
+    # A fork stops every OpenBLAS pool; the child starts again only the one that it uses.
+    with threadpool_limits(run.threads) if run.threads > 1 else nullcontext():
+        if (child := os.fork()) == 0:
+            try:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # OSQP cannot be silenced
+                os.write(writer, pickle.dumps(measure(run, p, ask, limit)))
+            except Exception as error:
+                os.write(writer, pickle.dumps(replace(run, status="failed", claim=repr(error))))
+            finally:
+                os._exit(0)
+        os.close(writer)
+        with open(reader, "rb") as pipe:
+            message = pipe.read()
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if code == -signal.SIGALRM:
+        return replace(run, status="time limit", seconds=limit, claim="", error=np.nan)
+    return pickle.loads(message) if message else replace(run, status="failed", claim=f"exit {code}")
+
+
+def cross_check(runs: list[Run]) -> None:
+    """Fails the answers that another solver's answer refutes."""
+    good = [run for run in runs if run.status == "ok"]
+    least = min((run.residual for run in good if np.isfinite(run.residual)), default=np.nan)
+    proved = {run.claim for run in good if run.error <= TOLERANCE}
+    for run in good:
+        if run.residual - least > TOLERANCE:
+            run.status, run.error = "failed", run.residual - least
+        elif run.claim and proved and run.claim not in proved:
+            run.status = "failed"
+
+
+def peer_limit(ours: Run | None) -> float:
+    """Long enough to show every target's ratio, and short enough for the whole run."""
+    seconds = ours.seconds if ours and ours.status == "ok" else 0
+    return max(2.0, min(20 * seconds, 2 + 6 * seconds, 20.0))
+
+
+def compete(case: Case, runs: list[Run], rounds: int, limit: float | None) -> list[Run]:
+    """Gives the solvers their turns in rotation, vrsolve first."""
+    p = case.build()
+    runs = [replace(run, system_megabytes=system_megabytes(p)) for run in runs]
+
+    def take(run: Run) -> Run:
+        ours = runs[0] if runs[0].solver == OURS else None
+        return turn(run, case, p, OUR_LIMIT if run.solver == OURS else limit or peer_limit(ours))
+
+    for k, run in enumerate(runs):
+        if installed(SOLVERS[run.solver][0]):
+            runs[k] = take(run)
+    cross_check(runs)
+    for k, run in enumerate(runs):  # a peer's tolerance may mean something else than ours
+        if run.status == "failed" and run.solver != OURS and np.isfinite(run.error):
+            stricter = take(replace(run, tolerance=TOLERANCE / 1000))
+            runs[k] = stricter if stricter.status != "failed" or stricter.error < run.error else run
+    cross_check(runs)
+
+    times = [[run.seconds] for run in runs]
+    for _ in range(rounds - 1):
+        for k, run in enumerate(runs):
+            if run.status == "ok" and sum(times[k]) < SLOW * rounds:
+                again = take(run)
+                times[k].append(again.seconds)
+                runs[k] = again if again.status == "failed" else run
+    cross_check(runs)
+    return [replace(r, seconds=median(t), turns=len(t)) for r, t in zip(runs, times, strict=True)]
+
+
+def stream(rows: int) -> Run:
+    """vrsolve on streamed rows, in a fresh interpreter whose whole memory is counted."""
+    run = Run("stream", f"50 columns {rows:g}", "50 columns", rows, OURS, 1, "failed", turns=1)
+    command = [sys.executable, "-m", "compare.stream", str(rows)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+    if done.returncode == 0:
+        found = json.loads(done.stdout)
+        p = Problem(P=np.array(found["P"]), c=np.array(found["c"]), lower=np.zeros(len(found["c"])))
+        run.seconds, run.megabytes, run.claim = (
+            found["seconds"],
+            found["megabytes"],
+            found["status"],
+        )
+        run.error = error_of(p, Answer(run.claim, found["x"]))
+        run.status = "ok" if run.error <= TOLERANCE else "failed"
+    return run

@@ -1,0 +1,391 @@
+"""Each solver behind one shape: a function that builds its model and returns the call to time."""
+
+import ctypes
+from collections.abc import Callable
+from ctypes.util import find_library
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib import import_module, metadata
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.optimize
+import scipy.sparse as sp
+
+from .checker import Answer, Array, Matrix, Problem
+from .pages import BUILD
+
+MANY = 10**6  # iterations: only the time limit is to stop a peer
+
+
+@dataclass(frozen=True)
+class Request:
+    tolerance: float
+    threads: int
+    warm: bool  # keep the solver from one step of a sequence to the next
+    own_clock: bool
+
+
+@dataclass
+class Job:
+    """Only `call` and `resume` are timed."""
+
+    call: Callable[[], Any]
+    read: Callable[[Any], Answer] | None  # None: a yardstick, which answers nothing
+    resume: Callable[[Any], Any] | None = None  # solves this step, given the first one's result
+    reset: Callable[[], object] | None = None  # makes the next call start cold
+    clock: Callable[[Any], float] | None = None  # the solver's own time, from its result
+
+
+Adapter = Callable[[Problem, Request], Job]
+
+
+def stepwise(adapter: Adapter, p: Problem, ask: Request) -> Job:
+    """Extends an adapter for single problems to sequences."""
+    if not p.changing:
+        return adapter(p, ask)
+    jobs = [adapter(step, ask) for step in p.steps()]
+
+    def call() -> list[Any]:
+        first = jobs[0].call()
+        return [first] + [j.resume(first) if ask.warm and j.resume else j.call() for j in jobs[1:]]
+
+    def read(results: list[Any]) -> Answer:
+        answers = [job.read(result) for job, result in zip(jobs, results, strict=True) if job.read]
+        status = next((a.status for a in answers if a.status != "optimal"), "optimal")
+        return Answer(status, [a.x for a in answers], [a.y for a in answers])
+
+    def reset() -> None:
+        for job in jobs:
+            if job.reset:
+                job.reset()
+
+    clock = jobs[0].clock
+    return Job(call, read, None, reset, (lambda rs: sum(map(clock, rs))) if clock else None)
+
+
+def quadratic(p: Problem) -> Callable[[], tuple[Array, Array]]:
+    """A call that gives a dense P and c. For least squares it forms EᵀE, which dsyrk does."""
+    E, f = p.E, p.f
+    if E is not None and f is not None:
+        return lambda: (E.T @ E, -(f @ E))
+    P = np.zeros((p.columns, p.columns)) if p.P is None else p.P
+    return lambda: (P, p.c)
+
+
+def bounded(p: Problem) -> Any:
+    return np.isfinite(p.lower) | np.isfinite(p.upper)
+
+
+def by_columns(M: Matrix) -> Any:
+    M = sp.csc_matrix(M)
+    M.indptr, M.indices = M.indptr.astype(np.int32), M.indices.astype(np.int32)
+    return M
+
+
+def status_of(code: Any, optimal: Any, infeasible: Any = None, unbounded: Any = None) -> str:
+    names = {infeasible: "infeasible", unbounded: "unbounded", optimal: "optimal"}
+    return names.get(code, f"status {code}")
+
+
+# ---- vrsolve ---------------------------------------------------------------------------------
+
+
+def vrsolve(p: Problem, ask: Request) -> Job:
+    module = import_module("vrsolve")
+    if ask.own_clock:
+        return vrsolve_from_c(p, ask)
+    if set(p.parts) == {"E", "f", "lower"} and not p.lower.any():
+        options = {"threads": ask.threads} if p.changing else {}
+        call = partial(module.nnls, p.E, p.parts["f"].T, **options)
+        return Job(call, lambda result: Answer("optimal", result[0].T))
+
+    def step(q: Problem, ask: Request) -> Job:
+        changes = {name: q.parts[name] for name in p.changing}
+
+        def start() -> Any:
+            solver = module.Solver(**q.parts)
+            return solver, solver.solve()
+
+        def resume(first: Any) -> Any:
+            first[0].update(**changes)
+            return None, first[0].solve()
+
+        def read(result: Any) -> Answer:
+            r = result[1] if ask.warm else result
+            return Answer(r.status, r.x, r.row_duals, r.ray)
+
+        return Job(start if ask.warm else partial(module.solve, **q.parts), read, resume)
+
+    return stepwise(step, p, ask)
+
+
+def vrsolve_from_c(p: Problem, ask: Request) -> Job:
+    function = ctypes.CDLL(str(BUILD / "bench/sequence.so")).time_sequence
+    function.argtypes = 4 * [ctypes.c_int] + 4 * [np.ctypeslib.ndpointer(float, flags="C")]
+    function.restype = ctypes.c_double
+    vectors = np.array([np.r_[q.c, q.lower, q.upper, q.row_lower, q.row_upper] for q in p.steps()])
+    answers = np.full((p.length, p.columns + p.rows), np.nan)
+    call = partial(function, p.columns, p.rows, p.length, ask.warm, p.P, p.A, vectors, answers)
+    return Job(call, lambda _: Answer("optimal", *np.hsplit(answers, [p.columns])), clock=float)
+
+
+# ---- Least squares ---------------------------------------------------------------------------
+
+
+def nnls(p: Problem, _: Request) -> Job:
+    solve, E, f = scipy.optimize.nnls, p.E, p.parts["f"]
+    if p.changing:
+        return Job(lambda: [solve(E, b)[0] for b in f], lambda xs: Answer("optimal", xs))
+    return Job(partial(solve, E, f, maxiter=MANY), lambda result: Answer("optimal", result[0]))
+
+
+def lsq_linear(method: str, p: Problem, ask: Request) -> Job:
+    options = {"method": method, "tol": ask.tolerance, "max_iter": 10**4}
+    call = partial(scipy.optimize.lsq_linear, p.E, p.f, (p.lower, p.upper), **options)
+    return Job(call, lambda result: Answer("optimal", result.x))
+
+
+def dgeqrf(p: Problem, _: Request) -> Job:
+    E, lapack = p.parts["E"], scipy.linalg.lapack
+    work, size = np.empty(E.shape, order="F"), int(lapack.dgeqrf_lwork(*E.shape)[0])
+    call = partial(lapack.dgeqrf, work, lwork=size, overwrite_a=True)
+    return Job(call, None, reset=partial(np.copyto, work, E))
+
+
+# ---- Quadratic programs ----------------------------------------------------------------------
+
+
+def daqp(p: Problem, ask: Request) -> Job:
+    module, objective = import_module("daqp"), quadratic(p)
+    bounds = p.columns if bounded(p).any() else 0  # they come before the rows
+    lower, upper = np.r_[p.lower[:bounds], p.row_lower], np.r_[p.upper[:bounds], p.row_upper]
+    sense = np.where(lower == upper, 5, 0).astype(np.intc)
+    settings = {"primal_tol": ask.tolerance, "eta_prox": ask.tolerance, "iter_limit": MANY}
+    A, solve = np.ascontiguousarray(p.A), partial(module.solve, **settings)
+
+    def start() -> Any:
+        model = module.Model()
+        model.settings = settings
+        seconds = model.setup(*objective(), A, upper, lower, sense)[1]
+        return *model.solve(), model, seconds
+
+    def resume(first: Any) -> Any:
+        first[4].update(f=p.c, bupper=upper, blower=lower)  # DAQP's clock leaves this out
+        return *first[4].solve(), None, 0
+
+    def read(result: Any) -> Answer:
+        x, _, flag, info = result[:4]
+        return Answer(status_of(min(flag, 1), 1, -1), x, -info["lam"][bounds:])
+
+    def clock(result: Any) -> float:
+        info = result[3]
+        return float(info["solve_time"] + (result[5] if ask.warm else info["setup_time"]))
+
+    if ask.warm:
+        call: Callable[[], Any] = start
+    elif p.E is None:
+        call = partial(solve, *objective(), A, upper, lower, sense)
+    else:
+        call = lambda: solve(*objective(), A, upper, lower, sense)  # noqa: E731
+    return Job(call, read, resume, clock=clock if ask.own_clock else None)
+
+
+def quadprog(p: Problem, _: Request) -> Job:
+    """It takes Cᵀx ≥ b with the equalities first."""
+    solve, objective = import_module("quadprog").solve_qp, quadratic(p)
+    lower, upper = np.r_[p.row_lower, p.lower], np.r_[p.row_upper, p.upper]
+    equal = lower == upper
+    groups = [np.flatnonzero(g) for g in (equal, ~equal & (lower > -np.inf))]
+    groups.append(np.flatnonzero(~equal & (upper < np.inf)))
+    index, sign = np.concatenate(groups), np.repeat([1, 1, -1], [len(g) for g in groups])
+    C = (np.r_[p.A, np.eye(p.columns)][index] * sign[:, None]).T
+    b, equalities = np.where(sign > 0, lower[index], -upper[index]), len(groups[0])
+
+    def call() -> Any:
+        P, c = objective()
+        return solve(P.T, -c, C, b, equalities)
+
+    def read(result: Any) -> Answer:
+        y = np.bincount(index, sign * result[4], len(lower))
+        return Answer("optimal", result[0], y[: p.rows])
+
+    return Job(call, read)
+
+
+def piqp(p: Problem, ask: Request) -> Job:
+    module, equal = import_module("piqp"), p.row_lower == p.row_upper
+    sparse = sp.issparse(p.A)
+    layout = by_columns if sparse else np.asfortranarray
+    vectors = {"b": p.row_lower[equal], "h_l": p.row_lower[~equal], "h_u": p.row_upper[~equal]}
+    vectors |= {"x_l": p.lower, "x_u": p.upper}
+    rows = {"A": layout(p.A[equal]), "G": layout(p.A[~equal])}
+    if sparse:
+        upper = by_columns((p.columns, p.columns) if p.P is None else sp.triu(p.P))
+    objective = (lambda: (upper, p.c)) if sparse else quadratic(p)
+
+    def solve(solver: Any) -> Any:
+        status, r = solver.solve(), solver.result
+        return solver, status, r.x.copy(), -r.y, r.z_l - r.z_u
+
+    def start() -> Any:
+        solver = module.SparseSolver() if sparse else module.DenseSolver()
+        s = solver.settings
+        s.eps_abs = s.eps_rel = s.eps_duality_gap_abs = s.eps_duality_gap_rel = ask.tolerance
+        P, c = objective()
+        solver.setup(P if sparse else P.T, c, **rows, **vectors)
+        return solve(solver)
+
+    def resume(first: Any) -> Any:
+        first[0].update(c=p.c, **vectors)
+        return solve(first[0])
+
+    def read(result: Any) -> Answer:
+        y = np.empty(p.rows)
+        _, status, x, y[equal], y[~equal] = result
+        codes = module.PIQP_SOLVED, module.PIQP_PRIMAL_INFEASIBLE, module.PIQP_DUAL_INFEASIBLE
+        # A point left at the iteration limit may still pass the check.
+        return Answer(status_of(status, *codes) if status in codes else "optimal", x, y)
+
+    return Job(start, read, resume)
+
+
+def osqp(p: Problem, ask: Request) -> Job:
+    module, keep = import_module("osqp"), bounded(p)
+    P, A = by_columns(sp.triu(p.P)), by_columns(np.r_[p.A, np.eye(p.columns)[keep]])
+    limits = {"l": np.r_[p.row_lower, p.lower[keep]], "u": np.r_[p.row_upper, p.upper[keep]]}
+    settings = {"eps_abs": ask.tolerance, "eps_rel": ask.tolerance, "max_iter": MANY}
+    solver = module.OSQP()
+
+    def reset() -> None:  # making the object searches for back ends, which is no part of solving
+        nonlocal solver
+        solver = module.OSQP()
+
+    def start() -> Any:
+        solver.setup(P, p.c, A, **limits, **settings, polishing=True, verbose=False)
+        return solver, solver.solve(raise_error=False)
+
+    def resume(first: Any) -> Any:
+        first[0].update(q=p.c, **limits)
+        return None, first[0].solve(raise_error=False)
+
+    return Job(start, lambda r: Answer("optimal", r[1].x, -r[1].y[: p.rows]), resume, reset)
+
+
+# ---- Linear programs -------------------------------------------------------------------------
+
+
+def highs(method: str, p: Problem, ask: Request) -> Job:
+    module, A = import_module("highspy"), by_columns(p.A)
+    solver, tolerance = module.Highs(), max(ask.tolerance, 1e-10)  # the least that it takes
+    solver.silent()
+    options = {"solver": method, "threads": ask.threads, "small_matrix_value": 1e-12}
+    options |= {f"{side}_feasibility_tolerance": tolerance for side in ("primal", "dual")}
+    options["presolve"] = "on" if sp.issparse(p.A) else "off"  # on dense data it only costs time
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    vectors = p.c, p.lower, p.upper, p.row_lower, p.row_upper
+    continuous = np.zeros(p.columns, np.int32)
+    solver.passModel(
+        p.columns, p.rows, A.nnz, 1, 1, 0.0, *vectors, A.indptr, A.indices, A.data, continuous
+    )
+    if p.P is not None:
+        P = by_columns(sp.tril(p.P))
+        solver.passHessian(p.columns, P.nnz, 1, P.indptr, P.indices, P.data)
+        solver.setOptionValue("qp_regularization_value", 0.0)  # the default of 1e-7 fails the check
+
+    def read(_: Any) -> Answer:
+        codes, solution = module.HighsModelStatus, solver.getSolution()
+        status = solver.getModelStatus()
+        name = status_of(status, codes.kOptimal, codes.kInfeasible, codes.kUnbounded)
+        return Answer(name, solution.col_value, solution.row_dual)
+
+    return Job(solver.run, read, reset=solver.clearSolver)
+
+
+@cache
+def clp_library() -> ctypes.CDLL:
+    """The system's CLP, which is the faster build on Debian, or else the one that CyLP ships."""
+    shipped = (f.locate() for f in metadata.files("cylp") or [] if f.name.startswith("libClp-"))
+    library = ctypes.CDLL(find_library("Clp") or str(next(shipped)))
+    library.Clp_Version.restype = ctypes.c_char_p
+    library.Clp_newModel.restype = ctypes.c_void_p
+    for getter in library.Clp_getColSolution, library.Clp_getRowPrice:
+        getter.restype = ctypes.POINTER(ctypes.c_double)
+    return library
+
+
+def clp(method: str, p: Problem, ask: Request) -> Job:
+    library, A, model = clp_library(), by_columns(p.A), ctypes.c_void_p()
+    arrays = A.indptr, A.indices, A.data, p.lower, p.upper, p.c, p.row_lower, p.row_upper
+
+    def reset() -> None:
+        if model:
+            library.Clp_deleteModel(model)
+        model.value = library.Clp_newModel()
+        library.Clp_setLogLevel(model, 0)
+        library.Clp_loadProblem(model, p.columns, p.rows, *(array.ctypes for array in arrays))
+        library.Clp_setPrimalTolerance(model, ctypes.c_double(ask.tolerance))
+        library.Clp_setDualTolerance(model, ctypes.c_double(ask.tolerance))
+
+    def read(_: Any) -> Answer:
+        x, y = library.Clp_getColSolution(model), library.Clp_getRowPrice(model)
+        return Answer(status_of(library.Clp_status(model), 0, 1, 2), x[: p.columns], y[: p.rows])
+
+    return Job(partial(getattr(library, method), model, 0), read, reset=reset)
+
+
+def glpk(method: str, p: Problem, ask: Request) -> Job:
+    g, A = import_module("swiglpk"), sp.coo_array(p.A)
+    model, options = g.glp_create_prob(), g.glp_smcp()
+    g.glp_term_out(g.GLP_OFF)
+    g.glp_add_rows(model, p.rows)
+    g.glp_add_cols(model, p.columns)
+    kinds = [[g.GLP_FR, g.GLP_UP], [g.GLP_LO, g.GLP_DB]]
+    for setter, lowers, uppers in (
+        (g.glp_set_row_bnds, p.row_lower, p.row_upper),
+        (g.glp_set_col_bnds, p.lower, p.upper),
+    ):
+        for k, (lower, upper) in enumerate(zip(lowers.tolist(), uppers.tolist(), strict=True), 1):
+            kind = g.GLP_FX if lower == upper else kinds[lower > -np.inf][upper < np.inf]
+            setter(model, k, kind, lower, upper)
+    for j, cost in enumerate(p.c.tolist(), 1):
+        g.glp_set_obj_coef(model, j, cost)
+    arrays = g.intArray(A.nnz + 1), g.intArray(A.nnz + 1), g.doubleArray(A.nnz + 1)
+    entries = (A.row + 1).astype(np.intc), (A.col + 1).astype(np.intc), A.data
+    for array, values in zip(arrays, entries, strict=True):  # GLPK counts from 1
+        ctypes.memmove(int(array.this) + values.itemsize, values.tobytes(), values.nbytes)
+    g.glp_load_matrix(model, A.nnz, *arrays)
+    g.glp_init_smcp(options)
+    options.tol_bnd = options.tol_dj = ask.tolerance
+    if method == "dual":
+        options.meth, options.r_test = g.GLP_DUALP, g.GLP_RT_FLIP
+
+    def read(_: Any) -> Answer:
+        x = [g.glp_get_col_prim(model, j + 1) for j in range(p.columns)]
+        y = [g.glp_get_row_dual(model, i + 1) for i in range(p.rows)]
+        return Answer(status_of(g.glp_get_status(model), g.GLP_OPT), x, y)
+
+    reset = partial(g.glp_std_basis, model)
+    return Job(partial(g.glp_simplex, model, options), read, reset=reset)
+
+
+# Each solver's package and adapter. A name's part after the dash is the method.
+SOLVERS: dict[str, tuple[str, Adapter]] = {
+    "vrsolve": ("vrsolve", vrsolve),
+    "scipy": ("scipy", nnls),
+    "scipy-bvls": ("scipy", partial(lsq_linear, "bvls")),
+    "scipy-trf": ("scipy", partial(lsq_linear, "trf")),
+    "dgeqrf": ("scipy", dgeqrf),
+    "daqp": ("daqp", partial(stepwise, daqp)),
+    "quadprog": ("quadprog", partial(stepwise, quadprog)),
+    "piqp": ("piqp", partial(stepwise, piqp)),
+    "osqp": ("osqp", partial(stepwise, osqp)),
+    "highs": ("highspy", partial(highs, "choose")),
+    "highs-ipm": ("highspy", partial(highs, "ipm")),
+    "clp-dual": ("cylp", partial(clp, "Clp_dual")),
+    "clp-primal": ("cylp", partial(clp, "Clp_primal")),
+    "glpk-dual": ("swiglpk", partial(glpk, "dual")),
+    "glpk-primal": ("swiglpk", partial(glpk, "primal")),
+}
