@@ -35,9 +35,11 @@ if get_option('blas') == 'scipy-openblas32'
   )
 else
   blas_deps = [dependency(get_option('blas'), include_type: 'system')]
-  if not cc.has_function('LAPACKE_dgeqrt_work', dependencies: blas_deps)
-    blas_deps += dependency(get_option('lapacke'), include_type: 'system')
-  endif
+  foreach option, symbol : {'lapack': 'dlartg_', 'lapacke': 'LAPACKE_dgeqrt_work'}
+    if not cc.has_function(symbol, dependencies: blas_deps)
+      blas_deps += dependency(get_option(option), include_type: 'system')
+    endif
+  endforeach
 endif
 
 m_dep = cc.find_library('m', required: false)

@@ -1,8 +1,6 @@
 /* _core.Accumulator: a vr_accumulator. */
 #include "binding.h"
 
-#include <math.h>
-
 typedef struct accumulator_object {
     PyObject ob_base;
     vr_accumulator *accumulator;

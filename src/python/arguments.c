@@ -2,7 +2,6 @@
 #include "binding.h"
 
 #include <float.h>
-#include <math.h>
 
 static const char *const NAMES[KEY_COUNT] = {
     [KEY_F] = "f",

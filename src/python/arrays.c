@@ -12,14 +12,15 @@ static PyArrayObject *hold_array(PyObject *held, PyObject *array) {
     return hold(held, array) ? (PyArrayObject *)array : NULL;
 }
 
-static bool is_doubles(PyObject *object) {
-    return PyArray_Check(object) && PyArray_TYPE((PyArrayObject *)object) == NPY_DOUBLE &&
-           PyArray_ISBEHAVED_RO((PyArrayObject *)object);
-}
-
-PyArrayObject *view_doubles(PyObject *held, PyObject *object, const char *name) {
-    if (is_doubles(object)) return hold_array(held, Py_NewRef(object));
-    return hold_array(held, PyObject_CallMethod(convert, "doubles", "Os", object, name));
+/* object as an aligned array of doubles; itself, if it is one. */
+static PyArrayObject *view_doubles(PyObject *held, PyObject *object, const char *name,
+                                   double missing) {
+    const int type = PyArray_Check(object) ? PyArray_TYPE((PyArrayObject *)object) : NPY_OBJECT;
+    if (type == NPY_DOUBLE && PyArray_ISBEHAVED_RO((PyArrayObject *)object))
+        return hold_array(held, Py_NewRef(object));
+    if (type < NPY_DOUBLE) /* booleans, integers and float32 */
+        return hold_array(held, PyArray_FROM_OTF(object, NPY_DOUBLE, NPY_ARRAY_ALIGNED));
+    return hold_array(held, PyObject_CallMethod(convert, "doubles", "Osd", object, name, missing));
 }
 
 /* The leading dimension if `inner` is the contiguous axis of a matrix, or else −1. */
@@ -33,13 +34,13 @@ static int leading_dimension(PyArrayObject *array, int inner) {
                                                                                : -1;
 }
 
-static bool is_matrix(PyArrayObject *array) {
+bool is_matrix(PyArrayObject *array) {
     return PyArray_NDIM(array) == 2 && PyArray_DIM(array, 0) <= INT_MAX &&
            PyArray_DIM(array, 1) <= INT_MAX;
 }
 
-bool view_in_place(PyArrayObject *array, vr_matrix *view) {
-    if (!is_doubles((PyObject *)array) || !is_matrix(array)) return false;
+/* Whether the library can use this array of doubles where it is; if so, fills in view. */
+static bool view_in_place(PyArrayObject *array, vr_matrix *view) {
     *view =
         vr_row_major((int)PyArray_DIM(array, 0), (int)PyArray_DIM(array, 1), PyArray_DATA(array));
     view->stride = leading_dimension(array, 1);
@@ -67,12 +68,12 @@ bool view_matrix(PyObject *held, PyObject *object, const char *name, vr_matrix *
     if (!PyArray_Check(object) && PyObject_HasAttrString(object, "tocsr"))
         return view_sparse(held, object, name, view);
 
-    PyArrayObject *array = view_doubles(held, object, name);
+    PyArrayObject *array = view_doubles(held, object, name, NAN);
     if (!array) return false;
-    if (view_in_place(array, view)) return true;
     if (PyArray_NDIM(array) != 2)
         return refuse("%s must have 2 dimensions, not %d", name, PyArray_NDIM(array));
     if (!is_matrix(array)) return refuse("%s has more than %d rows or columns", name, INT_MAX);
+    if (view_in_place(array, view)) return true;
     array = hold_array(held, PyArray_NewCopy(array, NPY_KEEPORDER));
     return array && view_in_place(array, view);
 }
@@ -94,10 +95,7 @@ bool view_vector(PyObject *held, PyObject *object, const char *name, int length,
         const double value = PyFloat_AsDouble(object);
         return !PyErr_Occurred() && repeat(held, value, length, view);
     }
-    PyArrayObject *array =
-        hold_array(held, is_doubles(object) ? Py_NewRef(object)
-                                            : PyObject_CallMethod(convert, "doubles", "Osd", object,
-                                                                  name, missing));
+    PyArrayObject *array = view_doubles(held, object, name, missing);
     if (!array) return false;
     if (PyArray_NDIM(array) == 0) return repeat(held, *(double *)PyArray_DATA(array), length, view);
     if (PyArray_NDIM(array) != 1)

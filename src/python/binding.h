@@ -13,6 +13,7 @@
 #endif
 #include <numpy/arrayobject.h>
 
+#include <math.h>
 #include <stdbool.h>
 #include <vrsolve.h>
 
@@ -32,8 +33,8 @@ bool refuse(const char *format, ...);
 /* Hands a new reference, or NULL, over to held. */
 bool hold(PyObject *held, PyObject *object);
 
-/* object as an aligned array of doubles; itself, if it is one. */
-PyArrayObject *view_doubles(PyObject *held, PyObject *object, const char *name);
+/* Whether the array has two dimensions that fit in an int. */
+bool is_matrix(PyArrayObject *array);
 
 /* NULL and None give an absent matrix. */
 bool view_matrix(PyObject *held, PyObject *object, const char *name, vr_matrix *view);
@@ -41,9 +42,6 @@ bool view_matrix(PyObject *held, PyObject *object, const char *name, vr_matrix *
 /* NULL and None give NULL, a number is repeated, and an entry that is None stands for `missing`. */
 bool view_vector(PyObject *held, PyObject *object, const char *name, int length, double missing,
                  const double **view);
-
-/* Whether the library can use this array of doubles where it is; if so, fills in view. */
-bool view_in_place(PyArrayObject *array, vr_matrix *view);
 
 /* A new array with a copy of values, or None if there should be some and they are NULL. */
 PyObject *copy_vector(const void *values, npy_intp length, int type);

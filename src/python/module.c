@@ -31,33 +31,40 @@ bool refuse(const char *format, ...) {
     return false;
 }
 
-static bool is_vector(PyArrayObject *array, int length) {
-    return PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array) &&
-           PyArray_NDIM(array) == 1 && PyArray_DIM(array, 0) == length;
-}
-
-/* (x, rnorm) if A and b are small arrays of doubles and all goes well. Otherwise None, which
- * leaves every conversion and every complaint to the general path. */
-static PyObject *brief_nnls(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    (void)module;
-    if (count != 2 || !PyArray_Check(args[0]) || !PyArray_Check(args[1])) Py_RETURN_NONE;
-    PyArrayObject *A = (PyArrayObject *)args[0], *b = (PyArrayObject *)args[1];
-    vr_matrix E;
-    if (!view_in_place(A, &E) || !is_vector(b, E.rows) || !is_brief((sizes){E.columns, E.rows, 0}))
-        Py_RETURN_NONE;
-
+static PyObject *solve_nnls(vr_matrix E, const double *f) {
     npy_intp length = E.columns;
     PyObject *x = PyArray_SimpleNew(1, &length, NPY_DOUBLE);
     if (!x) return NULL;
     vr_outcome outcome;
     PyThreadState *thread = PyEval_SaveThread();
-    const vr_code code =
-        vr_nnls(E, PyArray_DATA(b), PyArray_DATA((PyArrayObject *)x), &outcome, NULL);
+    const vr_code code = vr_nnls(E, f, PyArray_DATA((PyArrayObject *)x), &outcome, NULL);
     PyEval_RestoreThread(thread);
     if (code == VR_OK && outcome.status == VR_OPTIMAL)
         return Py_BuildValue("Nd", x, outcome.residual_norm);
     Py_DECREF(x);
     Py_RETURN_NONE;
+}
+
+static bool is_brief_nnls(PyObject *given_A, PyObject *given_b) {
+    if (!PyArray_Check(given_A) || !PyArray_Check(given_b)) return false;
+    PyArrayObject *A = (PyArrayObject *)given_A, *b = (PyArrayObject *)given_b;
+    return is_matrix(A) && PyArray_NDIM(b) == 1 && PyArray_DIM(b, 0) == PyArray_DIM(A, 0) &&
+           is_brief((sizes){(int)PyArray_DIM(A, 1), (int)PyArray_DIM(A, 0), 0});
+}
+
+/* (x, rnorm) if A and b are small arrays and all goes well. Otherwise None, which leaves the
+ * complaint to the general path. */
+static PyObject *brief_nnls(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    (void)module;
+    if (count != 2 || !is_brief_nnls(args[0], args[1])) Py_RETURN_NONE;
+    PyObject *held = PyList_New(0), *answer = NULL;
+    vr_matrix E;
+    const double *f;
+    if (held && view_matrix(held, args[0], "A", &E) &&
+        view_vector(held, args[1], "b", E.rows, NAN, &f))
+        answer = solve_nnls(E, f);
+    Py_XDECREF(held);
+    return answer;
 }
 
 static PyMethodDef functions[] = {

@@ -1,8 +1,6 @@
 /* _core.Solver: a vr_solver, and the arrays that it borrows. */
 #include "binding.h"
 
-#include <math.h>
-
 typedef struct solver_object {
     PyObject ob_base;
     vr_solver *solver;
