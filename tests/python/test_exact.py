@@ -31,7 +31,11 @@ def test_recovers_the_solution_of_the_hilbert_lp():
         (np.float32(0.1), Fraction(13421773, 2**27)),
         (Decimal("0.1"), Fraction(1, 10)),
         ("-1e-1", Fraction(-1, 10)),
-        ("2/3", Fraction(2, 3)),
+        ("0.2/0.3", Fraction(2, 3)),
+        (
+            np.longdouble(1) + np.finfo(np.longdouble).eps,
+            1 + Fraction(1, 2 ** np.finfo(np.longdouble).nmant),
+        ),
         (np.int64(2**53 + 1), 2**53 + 1),
         (10**30, 10**30),
         pytest.param(Fraction(3**10000, 3**10000 + 2), Fraction(3**10000, 3**10000 + 2), id="long"),
@@ -74,9 +78,8 @@ def test_infeasible_by_less_than_a_double_can_tell():
 
 
 def test_refusals():
-    with pytest.raises(vrsolve.ProblemError, match=r"c\[1\]"):
-        vrsolve.solve(c=[1, "1/0"], exact=True)
-    with pytest.raises(vrsolve.ProblemError, match=r"c\[0\]"):
-        vrsolve.solve(c=[10**400], exact=True)
+    for bad in "1/0", "1/2/3", "one", "nan", 10**400, "1e999999999":
+        with pytest.raises(vrsolve.ProblemError, match=r"c\[1\]"):
+            vrsolve.solve(c=[1, bad], exact=True)
     with pytest.raises(vrsolve.UnsupportedError):
         vrsolve.solve(E=np.eye(2), f=np.eye(2), exact=True)

@@ -17,6 +17,8 @@ PARTS = (
     *("A", "row_lower", "row_upper", "lower", "upper"),
 )
 
+MAX_EXPONENT = 100_000  # far beyond doubles, and spares us writing out 1e999999999
+
 Entries = Iterator[tuple[tuple[int, ...], Any]]
 
 
@@ -34,14 +36,21 @@ def vector_lengths(data: Mapping[str, Any]) -> dict[str, int]:
     )
 
 
+def _decimal_value(number: Decimal) -> Fraction:
+    if abs(number.adjusted()) > MAX_EXPONENT:
+        raise OverflowError
+    return Fraction(number)
+
+
 def _true_value(entry: Any) -> Fraction | None:
     """None for what is a double already, or has no value as a fraction."""
     if isinstance(entry, Rational):
         return Fraction(int(entry.numerator), int(entry.denominator))
-    if isinstance(entry, str):
-        return Fraction(entry) if "/" in entry else _true_value(Decimal(entry))
-    if isinstance(entry, Decimal) and entry.is_finite():
-        return Fraction(entry)
+    if isinstance(entry, str) and "/" in entry:
+        numerator, denominator = (_decimal_value(Decimal(part)) for part in entry.split("/"))
+        return numerator / denominator
+    if isinstance(entry, str | Decimal) and Decimal(entry).is_finite():
+        return _decimal_value(Decimal(entry))
     if isinstance(entry, np.longdouble) and np.isfinite(entry):
         return Fraction(*entry.as_integer_ratio())
     return None
