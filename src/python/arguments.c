@@ -141,8 +141,9 @@ static int count_columns(const arguments *given, const vr_data *data) {
     const keyword vectors[] = {KEY_C, KEY_LOWER, KEY_UPPER};
     int columns = 0;
     for (int k = 0; k < 3; k++) {
-        if (!given->of[vectors[k]]) continue;
-        const Py_ssize_t length = PyObject_Length(given->of[vectors[k]]);
+        PyObject *vector = given->of[vectors[k]];
+        if (!vector) continue;
+        const Py_ssize_t length = PyUnicode_Check(vector) ? -1 : PyObject_Length(vector);
         if (length >= 0) return (int)Py_MIN(length, INT_MAX);
         PyErr_Clear();
         columns = 1;

@@ -177,3 +177,18 @@ def test_importing_brings_in_numpy_alone_and_leaves_scipy_its_blas():
         assert not hasattr(ctypes.CDLL(None), "scipy_dgemm_")
     """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_stand_ins_complain_in_their_own_words():
+    one, bad = np.ones((2, 2)), np.array([[1, 1], [np.nan, 1]])
+    for call, message in [
+        (lambda: vrsolve.nnls(bad, one[0]), r"^A\[1, 0\]"),
+        (lambda: vrsolve.nnls(one, one[0], maxiter=-1), "^maxiter"),
+        (lambda: vrsolve.lsq_linear(one, bad[1]), r"^b\[0\]"),
+        (lambda: vrsolve.linprog(one[0], bad, one[0], one, one[0]), r"^A_ub\[1, 0\]"),
+        (lambda: vrsolve.linprog(one[0], one, one[0], bad, one[0]), r"^A_eq\[1, 0\]"),
+        (lambda: vrsolve.solve_qp(one, bad[1]), r"^q\[0\]"),
+        (lambda: vrsolve.solve_ls(one, one[0], one, one[0], one, bad[1]), r"^b\[0\]"),
+    ]:
+        with pytest.raises(vrsolve.ProblemError, match=message):
+            call()

@@ -71,29 +71,6 @@ def expand(by_rows: bool, shape: tuple[int, int], *arrays: Any) -> Any:
     return (csr_array if by_rows else csc_array)(arrays, shape=shape)
 
 
-def stack_rows(
-    inequalities: tuple[Any, Array] | None, equalities: tuple[Any, Array] | None
-) -> dict[str, Any]:
-    """The keywords of `solve` for G @ x <= h and then A @ x == b, given as (G, h) and (A, b)."""
-    if equalities is None:
-        return {} if inequalities is None else {"A": inequalities[0], "row_upper": inequalities[1]}
-    A, b = equalities
-    if inequalities is None:
-        return {"A": A, "row_lower": b, "row_upper": b}
-    G, h = inequalities
-    if is_sparse(G) or is_sparse(A):
-        from scipy.sparse import csr_array, vstack
-
-        both = vstack([csr_array(G), csr_array(A)])
-    else:
-        both = np.concatenate([G, A])
-    return {
-        "A": both,
-        "row_lower": np.concatenate([np.full(len(h), -np.inf), b]),
-        "row_upper": np.concatenate([h, b]),
-    }
-
-
 # Integers pass through Decimal because int() and str() refuse more than 4,300 digits.
 
 

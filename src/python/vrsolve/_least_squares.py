@@ -9,9 +9,11 @@ import numpy as np
 
 from ._convert import doubles, is_dask, is_sparse, shape_of
 from ._core import brief_nnls
+from ._foreign import solve_as
 from ._keywords import Matrix, Vector
 from ._records import Array, OptimizeResult, ProblemError
-from ._solver import solve
+
+NAMES = {"E": "A", "f": "b", "lower": "lb", "upper": "ub"}
 
 MESSAGES = {
     -1: "No point passed the check of optimality; x is the best one found.",
@@ -45,7 +47,8 @@ def nnls(
         raise ProblemError(f"A of shape {shape} and b of shape {b.shape} do not fit together")
     if b.ndim == 2 and b.shape[1] == 1:
         b = b[:, 0]
-    result = solve(E=A, f=b, lower=0, iteration_limit=maxiter or None, threads=threads)
+    keywords = dict(E=A, f=b, lower=0, iteration_limit=maxiter or None, threads=threads)
+    result = solve_as(NAMES | {"iteration_limit": "maxiter"}, keywords)
     if b.ndim == 1 and result.status == "iteration_limit":
         raise RuntimeError("Maximum number of iterations reached.")
     if not is_dask(result.status):
@@ -129,7 +132,8 @@ def lsq_linear(
         raise ProblemError(f"A of shape {A.shape} and b of shape {b.shape} do not fit together")
     lower, upper = _bounds(bounds, A.shape[1])
 
-    result = solve(E=A, f=b, lower=lower, upper=upper, iteration_limit=max_iter)
+    keywords = dict(E=A, f=b, lower=lower, upper=upper, iteration_limit=max_iter)
+    result = solve_as(NAMES | {"iteration_limit": "max_iter"}, keywords)
     residual = A @ result.x - b
     gradient = A.T @ residual
     active = (result.x >= upper).astype(int) - (result.x <= lower)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ._convert import doubles, is_sparse, stack_rows
-from ._foreign import no_point_between, translate
+from ._convert import doubles, is_sparse
+from ._foreign import no_point_between, solve_as, stack_rows, translate
 from ._keywords import Matrix, Vector
 from ._records import Array, OptimizeResult, ProblemError, Result, UnsupportedError
-from ._solver import solve
+
+NAMES = {"A": ("A_ub", "A_eq"), "x": "x0", "iteration_limit": "maxiter"}
 
 METHODS = {"highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point"}
 
@@ -114,17 +115,21 @@ def linprog(
     c = _finite_vector(c, "c")
     if len(c) == 0:
         raise ProblemError("c is empty")
-    inequalities = _rows(A_ub, b_ub, "ub", len(c))
-    data = stack_rows(inequalities, _rows(A_eq, b_eq, "eq", len(c))) | translate(options or {})
+    data, inequalities = stack_rows(
+        _rows(A_ub, b_ub, "ub", len(c)), _rows(A_eq, b_eq, "eq", len(c))
+    )
+    data.update(
+        translate(options or {}), c=c, warm_start=None if x0 is None else _finite_vector(x0, "x0")
+    )
     data["lower"], data["upper"] = _bounds(bounds, len(c))
 
     if no_point_between(data["lower"], data["upper"]):
         report = _report("infeasible", 0)
     else:
-        result = solve(c=c, warm_start=None if x0 is None else _finite_vector(x0, "x0"), **data)
+        result = solve_as(NAMES, data, inequalities)
         report = _report(result.status, result.iterations)
         if report.success:
-            _add_point(report, result, data, len(inequalities[1]) if inequalities else 0)
+            _add_point(report, result, data, inequalities)
     if options and options.get("disp"):
         print(report.message, f"Iterations: {report.nit}. Objective: {report.fun}.")
     return report

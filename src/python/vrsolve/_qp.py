@@ -7,11 +7,13 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
-from ._convert import doubles, is_sparse, stack_rows
-from ._foreign import no_point_between, translate
+from ._convert import doubles, is_sparse
+from ._foreign import no_point_between, solve_as, stack_rows, translate
 from ._keywords import Matrix, Vector
 from ._records import Array, NotConvexError, ProblemError
-from ._solver import solve
+
+NAMES: dict[str, Any] = {"E": "R", "f": "s", "weights": "W", "c": "q", "lower": "lb", "upper": "ub"}
+NAMES |= {"x": "initvals", "A": ("G", "A"), "row_lower": ("h", "b"), "row_upper": ("h", "b")}
 
 Arguments = ParamSpec("Arguments")
 
@@ -42,16 +44,16 @@ def _matrix(values: Matrix, name: str) -> Any:
     return values if is_sparse(values) else np.atleast_2d(doubles(values, name))
 
 
-def _vector(values: Vector, name: str) -> Any:
-    """One row or one column is taken as a vector."""
+def _vector(values: Vector, name: str, length: int, missing: float = np.nan) -> Any:
+    """One row or one column is taken as a vector, and a number is repeated."""
     if values is None:
         return None
-    vector = doubles(values, name)
-    if vector.ndim < 2:
-        return vector
-    if vector.ndim > 2 or 1 not in vector.shape:
-        raise ProblemError(f"{name} must be a vector, not of shape {vector.shape}")
-    return vector.ravel()
+    vector = doubles(values, name, missing)
+    if vector.shape in ((length,), (1, length), (length, 1)):
+        return vector.ravel()
+    if vector.ndim:
+        raise ProblemError(f"{name} has shape {vector.shape}, where {(length,)} is needed")
+    return np.full(length, vector)
 
 
 def _rows(M: Matrix, v: Vector, names: str, columns: int) -> tuple[Any, Array] | None:
@@ -59,10 +61,10 @@ def _rows(M: Matrix, v: Vector, names: str, columns: int) -> tuple[Any, Array] |
         return None
     if M is None or v is None:
         raise ProblemError(f"{names[0]} and {names[1]} must be given together")
-    M, v = _matrix(M, names[0]), _vector(v, names[1]).reshape(-1)
-    if M.shape != (len(v), columns):
-        raise ProblemError(f"{names[0]} has shape {M.shape}, where {(len(v), columns)} is needed")
-    return M, v
+    M = _matrix(M, names[0])
+    if M.shape[1:] != (columns,):
+        raise ProblemError(f"{names[0]} has shape {M.shape}, where {columns} columns are needed")
+    return M, _vector(v, names[1], M.shape[0])
 
 
 def _solve(
@@ -74,17 +76,16 @@ def _solve(
     options: dict[str, Any],
 ) -> Array | None:
     G, h, A, b, lb, ub = constraints
-    data = objective | stack_rows(_rows(G, h, "Gh", columns), _rows(A, b, "Ab", columns))
-    data.update(translate(options), lower=_vector(lb, "lb"), upper=_vector(ub, "ub"))
+    data, inequalities = stack_rows(_rows(G, h, "Gh", columns), _rows(A, b, "Ab", columns))
+    lb, ub = _vector(lb, "lb", columns, -np.inf), _vector(ub, "ub", columns, np.inf)
+    data.update(translate(options), **objective, lower=lb, upper=ub)
+    if initvals is not None:
+        data["warm_start"] = _vector(initvals, "initvals", columns)
     try:
-        result = solve(warm_start=_vector(initvals, "initvals"), **data)
+        result = solve_as(NAMES, data, inequalities)
     except ProblemError:
-        fit = all(
-            side is None or side.size in (1, columns) for side in (data["lower"], data["upper"])
-        )
-        if fit and (
-            no_point_between(data["lower"], data["upper"])
-            or no_point_between(data.get("row_lower"), data.get("row_upper"))
+        if no_point_between(lb, ub) or no_point_between(
+            data.get("row_lower"), data.get("row_upper")
         ):
             return None
         raise
@@ -113,7 +114,7 @@ def solve_qp(
     Returns x, or None if no optimum was found. `solver` has no effect.
     """
     P = _matrix(P, "P")
-    objective = {"P": P, "c": _vector(q, "q")}
+    objective = {"P": P, "c": _vector(q, "q", P.shape[-1])}
     return _solve(objective, P.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options)
 
 
@@ -122,8 +123,8 @@ def _weighted(R: Any, s: Array, W: Matrix) -> dict[str, Any]:
     if W is None:
         return {"E": R, "f": s}
     W = _matrix(W, "W")
-    if W.shape != (R.shape[0],) * 2 or s.shape != R.shape[:1]:
-        raise ProblemError(f"R, s and W of shapes {R.shape}, {s.shape} and {W.shape} do not fit")
+    if W.shape != (R.shape[0],) * 2:
+        raise ProblemError(f"W has shape {W.shape}, where {(R.shape[0],) * 2} is needed")
     diagonal = W.diagonal()
     if (W != 0).sum() == np.count_nonzero(diagonal):
         return {"E": R, "f": s, "weights": diagonal}
@@ -158,5 +159,5 @@ def solve_ls(
     Returns x, or None if no optimum was found. `solver` and `sparse_conversion` have no effect.
     """
     R = _matrix(R, "R")
-    objective = _weighted(R, _vector(s, "s"), W)
+    objective = _weighted(R, _vector(0 if s is None else s, "s", R.shape[0]), W)
     return _solve(objective, R.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options)

@@ -1,6 +1,6 @@
 """The general problem: `solve` and `Solver`."""
 
-from typing import Any, Unpack
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class Solver:
 
     def __init__(self, problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> None:
         self._set_up(problem, keywords, borrow=False)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be copied or pickled; its Result can, for a warm start")
 
     def _set_up(self, problem: Problem | None, keywords: Any, borrow: bool) -> None:
         if problem is not None and not isinstance(problem, Problem):
