@@ -16,6 +16,10 @@ typedef struct block {
     strings texts; /* for --exact: the chosen cells of every row */
 } block;
 
+static const char *source(const arguments *given) {
+    return strcmp(given->path, "-") == 0 ? "standard input" : given->path;
+}
+
 static vr_table *open_table(const arguments *given) {
     const char *delimiter = given->delimiter ? given->delimiter : "",
                *decimal = given->decimal ? given->decimal : "";
@@ -45,7 +49,7 @@ static void keep_row(const arguments *given, const plan *made, const vr_table_ro
     }
     const double weight = given->weights ? row->values[made->chosen_count - 1] : 1;
     if (weight < 0)
-        quit(EXIT_ERROR, "%s:%lld: column '%s': the weight %g is negative", given->path,
+        quit(EXIT_ERROR, "%s:%lld: column '%s': the weight %g is negative", source(given),
              (long long)row->line, given->weights, weight);
     double *to = rows->values + (size_t)rows->count * (size_t)rows->width;
     memcpy(to, row->values, (size_t)made->predictors * sizeof *to);
@@ -99,7 +103,7 @@ static int64_t read_rows(const arguments *given, const plan *made, vr_table *tab
         shown = time(NULL);
     }
     if (!weighty)
-        quit(EXIT_ERROR, "%s: %s", given->path,
+        quit(EXIT_ERROR, "%s: %s", source(given),
              count ? "every weight is zero" : "there are no rows below the header");
     if (accumulator) pour(given, made, rows, accumulator);
     return count;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define INTERCEPT "intercept"
 #define NAMES_LISTED 12
@@ -27,11 +28,21 @@ static int find(const strings *names, const char *name, size_t length) {
     return found;
 }
 
+/* The one name that differs in case only, or −1. */
+static int find_in_any_case(const strings *names, const char *name, size_t length) {
+    int found = -1, matches = 0;
+    for (int k = 0; k < names->count; k++)
+        if (strncasecmp(names->items[k], name, length) == 0 && !names->items[k][length])
+            found = k, matches++;
+    return matches == 1 ? found : -1;
+}
+
 /* Blanks around the name do not count. */
 static int require(const strings *names, const char *option, const char *name, size_t length) {
     while (length && *name == ' ') name++, length--;
     while (length && name[length - 1] == ' ') length--;
-    const int found = find(names, name, length);
+    int found = find(names, name, length);
+    if (found < 0) found = find_in_any_case(names, name, length);
     if (found >= 0) return found;
     char list[NAMES_LISTED * 48] = "";
     for (int k = 0; k < names->count && k < NAMES_LISTED; k++)
@@ -105,8 +116,7 @@ static void choose_columns(const arguments *given, const strings *header, plan *
     if (given->intercept && find(&made->names, INTERCEPT, strlen(INTERCEPT)) >= 0)
         quit(EXIT_ERROR, "--intercept: the table already has a column '%s'", INTERCEPT);
     if (given->intercept) append(&made->names, INTERCEPT);
-    if (!made->names.count)
-        quit(EXIT_ERROR, "there is no column to fit '%s' with", made->target_names.items[0]);
+    if (!made->names.count) quit(EXIT_ERROR, "there is no column to fit the target with");
     free(roles);
     free(listed);
 }

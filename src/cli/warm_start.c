@@ -54,8 +54,8 @@ static const char *saved_root(const char *path) {
     }
     const char *version = json_member(json_root(text), "format_version");
     if (version && json_number(version) != FORMAT_VERSION)
-        quit(EXIT_ERROR, "%s: format_version is %g, and vrsolve %s reads only %d", path,
-             json_number(version), vr_version(), FORMAT_VERSION);
+        quit(EXIT_ERROR, "%s: format_version is %.*s, and vrsolve %s reads only %d", path,
+             (int)strcspn(version, ",}\r\n"), version, vr_version(), FORMAT_VERSION);
     return json_root(text);
 }
 

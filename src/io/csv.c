@@ -139,7 +139,7 @@ static int width_of(const vr_csv *csv) {
 
 static bool has_name(const vr_csv *csv, const char *name) {
     for (int k = 0; name && k < csv->count; k++)
-        if (strcmp(vr_csv_cell(csv, k), name) == 0) return true;
+        if (vr_same_letters(vr_csv_cell(csv, k), name)) return true;
     return false;
 }
 
@@ -187,11 +187,20 @@ static char declared_delimiter(vr_csv *csv) {
     return line[4];
 }
 
-static void tell_of_title(vr_csv *csv, vr_csv_place top, vr_csv_place header) {
-    for (csv->place = top; csv->place.offset < header.offset && vr_csv_next(csv);)
+/* A name that is a number may have been found among the data. */
+static bool pass_title(vr_csv *csv, vr_csv_place top, const guess *header, const char *name) {
+    const bool doubtful = header->rank >= HAS_NAME && !name[strspn(name, "0123456789+-.,")];
+    for (csv->place = top; csv->place.offset < header->place.offset && vr_csv_next(csv);) {
+        if (doubtful && width_of(csv) == header->width)
+            return vr_malformed(&csv->text,
+                                "this looks like the header, but '%.60s' is only further down; "
+                                "name a column, or state the header's line (--header-line)",
+                                name);
         vr_text_warn(&csv->text, "'%.60s' is above the header, and its line is left out",
                      vr_csv_cell(csv, 0));
-    csv->place = header;
+    }
+    csv->place = header->place;
+    return true;
 }
 
 bool vr_csv_find_header(vr_csv *csv, const vr_table_options *options) {
@@ -213,7 +222,8 @@ bool vr_csv_find_header(vr_csv *csv, const vr_table_options *options) {
                             options->header_line ? "the table ends before the stated header line"
                                                  : "the table is empty");
     csv->delimiter = best.delimiter;
-    tell_of_title(csv, top, best.place);
+    if (!pass_title(csv, top, &best, options->header_name ? options->header_name : ""))
+        return false;
     csv->sampling = false;
     if (!vr_csv_next(csv)) return false;
     csv->count = width_of(csv);

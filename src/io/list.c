@@ -32,33 +32,44 @@ const char *vr_names_get(const vr_names *names, int number) {
     return (const char *)names->letters.items + ((const size_t *)names->starts.items)[number];
 }
 
-/* The slot that holds the name, or else the empty one where it belongs. The hash is FNV-1a. */
-static int *slot_of(const vr_names *names, const char *name, size_t length) {
+/* The hash spares a search most of its visits to the letters, which miss the cache. */
+typedef struct vr_slot {
+    uint32_t hash;
+    int number; /* + 1; 0: the slot is empty */
+} vr_slot;
+
+/* FNV-1a, folded. */
+static uint32_t hash_of(const char *name, size_t length) {
     uint64_t hash = 0xcbf29ce484222325;
     for (size_t k = 0; k < length; k++) hash = (hash ^ (unsigned char)name[k]) * 0x100000001b3;
-    for (hash ^= hash >> 32;; hash++) {
-        int *slot = &names->slots[hash & (names->slot_count - 1)];
-        if (!*slot) return slot;
-        const char *held = vr_names_get(names, *slot - 1);
+    return (uint32_t)(hash ^ hash >> 32);
+}
+
+/* The slot that holds the name, or else the empty one where it belongs. A NULL name is new. */
+static vr_slot *slot_of(const vr_names *names, uint32_t hash, const char *name, size_t length) {
+    for (size_t at = hash;; at++) {
+        vr_slot *slot = &names->slots[at & (names->slot_count - 1)];
+        if (!slot->number) return slot;
+        if (slot->hash != hash || !name) continue;
+        const char *held = vr_names_get(names, slot->number - 1);
         if (strncmp(held, name, length) == 0 && !held[length]) return slot;
     }
 }
 
 int vr_names_find(const vr_names *names, const char *name, size_t length) {
-    return names->slots ? *slot_of(names, name, length) - 1 : -1;
+    return names->slots ? slot_of(names, hash_of(name, length), name, length)->number - 1 : -1;
 }
 
 static bool rehash(vr_names *names) {
-    const size_t slot_count = names->slots ? 2 * names->slot_count : 64;
-    int *slots = calloc(slot_count, sizeof *slots);
-    if (!slots) return false;
+    vr_names grown = {.slot_count = names->slots ? 2 * names->slot_count : 64};
+    grown.slots = calloc(grown.slot_count, sizeof *grown.slots);
+    if (!grown.slots) return false;
+    for (size_t k = 0; names->slots && k < names->slot_count; k++)
+        if (names->slots[k].number)
+            *slot_of(&grown, names->slots[k].hash, NULL, 0) = names->slots[k];
     free(names->slots);
-    names->slots = slots;
-    names->slot_count = slot_count;
-    for (int k = 0; k < names->count; k++) {
-        const char *name = vr_names_get(names, k);
-        *slot_of(names, name, strlen(name)) = k + 1;
-    }
+    names->slots = grown.slots;
+    names->slot_count = grown.slot_count;
     return true;
 }
 
@@ -68,7 +79,8 @@ int vr_names_add(vr_names *names, const char *name, size_t length) {
     const size_t start = names->letters.count;
     if (!vr_list_append_string(&names->letters, name, length)) return -1;
     if (!VR_PUSH(&names->starts, &start)) return -1;
-    *slot_of(names, name, length) = ++names->count;
+    const uint32_t hash = hash_of(name, length);
+    *slot_of(names, hash, name, length) = (vr_slot){hash, ++names->count};
     return names->count - 1;
 }
 

@@ -23,9 +23,9 @@ bool vr_list_append_string(vr_list *list, const char *text, size_t length);
 /* Names, numbered from 0 in the order of their coming. */
 typedef struct vr_names {
     int count;
-    vr_list letters; /* of char */
-    vr_list starts;  /* of size_t: where each name is in letters */
-    int *slots;      /* a hash table, at most half full, of numbers + 1 */
+    vr_list letters;       /* of char */
+    vr_list starts;        /* of size_t: where each name is in letters */
+    struct vr_slot *slots; /* a hash table, at most half full */
     size_t slot_count;
 } vr_names;
 

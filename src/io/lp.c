@@ -8,35 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum section {
-    MINIMISE,
-    MAXIMISE,
-    CONSTRAINTS,
-    BOUNDS,
-    INTEGERS,
-    BINARIES,
-    UNSUPPORTED,
-    END,
-    NO_SECTION
-} section;
-
-/* Phrases of two words come before their first word alone. */
-static const struct keyword {
-    section section;
-    const char *first, *second;
-} keywords[] = {
-    {MINIMISE, "min|min.|minimize|minimise|minimum", NULL},
-    {MAXIMISE, "max|max.|maximize|maximise|maximum", NULL},
-    {CONSTRAINTS, "subject|such", "to|that"},
-    {CONSTRAINTS, "st|st.|s.t|s.t.|subjectto", NULL},
-    {UNSUPPORTED, "lazy|general|user|semi", "constraints|cuts|-continuous"},
-    {UNSUPPORTED, "semi|semis|sos|pwlobj", NULL},
-    {BOUNDS, "bound|bounds", NULL},
-    {INTEGERS, "gen|general|generals|int|integer|integers", NULL},
-    {BINARIES, "bin|binary|binaries", NULL},
-    {END, "end", NULL},
-};
-
 enum { NONE = -1 };
 
 /* coefficient · x(i) · x(j), where NONE stands for 1. */
@@ -55,7 +26,7 @@ typedef struct lp {
     vr_draft *draft;
     vr_text *text;
     vr_lexer token;
-    section section;
+    vr_lp_section section;
     vr_list terms; /* of term: those of the current statement */
     vr_list label; /* of char: its name, if it has one */
 } lp;
@@ -93,52 +64,27 @@ static bool expected(lp *file, const char *what) {
 
 /* ---- Keywords ------------------------------------------------------------------------------ */
 
-static bool ends_line(const char *at) {
-    at = vr_skip_blanks(at);
-    return !*at || *at == '\\';
-}
-
-/* The section that the token spells, and where its keyword ends. */
-static section spelled_section(const vr_lexer *token, const char **end) {
-    if (token->known || (token->kind != VR_TOKEN_NAME && token->kind != VR_TOKEN_LABEL))
-        return NO_SECTION;
-    for (const struct keyword *word = keywords;
-         word < keywords + sizeof keywords / sizeof *keywords; word++) {
-        if (!vr_is_word(token->start, token->length, word->first)) continue;
-        *end = vr_skip_blanks(token->rest);
-        if (!word->second) return word->section;
-        const char *second = *end;
-        while (**end && !strchr(":\\", **end) && !vr_blank_length(*end)) ++*end;
-        if (token->kind == VR_TOKEN_LABEL ||
-            !vr_is_word(second, (size_t)(*end - second), word->second))
-            continue;
-        *end = vr_skip_blanks(*end);
-        *end += **end == ':';
-        return word->section;
-    }
-    return NO_SECTION;
-}
-
 /* Variables and rows may be called "gen" or "end", so a keyword is one only where it cannot be
  * such a name. */
-static section section_ahead(const lp *file) {
+static vr_lp_section section_ahead(const lp *file) {
     const vr_lexer *token = &file->token;
     const char *end;
-    const section found = spelled_section(token, &end);
-    if (found == NO_SECTION || file->section == NO_SECTION) return found;
-    if (found <= MAXIMISE) return NO_SECTION;
-    if (found == CONSTRAINTS && file->section <= MAXIMISE) return found;
+    const vr_lp_section found = vr_spelled_section(token, &end);
+    if (found == LP_NO_SECTION || file->section == LP_NO_SECTION) return found;
+    if (found <= LP_MAXIMISE) return LP_NO_SECTION;
+    if (found == LP_CONSTRAINTS && file->section <= LP_MAXIMISE) return found;
     if (token->kind == VR_TOKEN_LABEL)
-        return found == BOUNDS && ends_line(end) ? found : NO_SECTION;
+        return found == LP_BOUNDS && vr_ends_line(end) ? found : LP_NO_SECTION;
     const bool known = known_column(file) >= 0;
-    if (file->section == INTEGERS || file->section == BINARIES) return known ? NO_SECTION : found;
-    if (ends_line(end)) return found;
+    if (file->section == LP_INTEGERS || file->section == LP_BINARIES)
+        return known ? LP_NO_SECTION : found;
+    if (vr_ends_line(end)) return found;
     const bool is_operand = strchr("+-*^<=>", *end) || vr_is_word(end, strcspn(end, " \t"), "free");
-    return known || (is_operand && !(found == BOUNDS && *end == '-')) ? NO_SECTION : found;
+    return known || (is_operand && !(found == LP_BOUNDS && *end == '-')) ? LP_NO_SECTION : found;
 }
 
 static bool at_section(const lp *file) {
-    return file->token.kind == VR_TOKEN_END || section_ahead(file) != NO_SECTION;
+    return file->token.kind == VR_TOKEN_END || section_ahead(file) != LP_NO_SECTION;
 }
 
 /* ---- Sums ---------------------------------------------------------------------------------- */
@@ -269,6 +215,10 @@ static bool take_sum(lp *file, place where, sum *side) {
 static bool begin_statement(lp *file) {
     file->terms.count = file->label.count = 0;
     if (file->token.kind != VR_TOKEN_LABEL) return true;
+    if (vr_is_word(file->token.start, file->token.length, "bounds"))
+        vr_text_warn(file->text,
+                     "'%.*s:' is taken as a name; to start the bounds, leave out the colon",
+                     vr_shown(&file->token), file->token.start);
     return (vr_list_append_string(&file->label, file->token.start, file->token.length) ||
             vr_no_memory(file->text)) &&
            next(file);
@@ -442,46 +392,46 @@ static bool read_integer(lp *file) {
     if (!take_variable(file, "among the integers", &j)) return false;
     look_back(file);
     vr_draft_mark_integer(file->draft, j);
-    vr_draft_column(file->draft, j)->binary |= file->section == BINARIES;
+    vr_draft_column(file->draft, j)->binary |= file->section == LP_BINARIES;
     return true;
 }
 
 /* ---- The file ------------------------------------------------------------------------------ */
 
-static bool begin_section(lp *file, section found) {
+static bool begin_section(lp *file, vr_lp_section found) {
     char keyword[32];
     const char *end = file->token.rest;
-    spelled_section(&file->token, &end);
+    vr_spelled_section(&file->token, &end);
     snprintf(keyword, sizeof keyword, "%.*s",
              end - file->token.start < 31 ? (int)(end - file->token.start) : 31, file->token.start);
     file->token.rest = end;
     file->section = found;
-    if (found == END) {
-        if (!ends_line(end)) return vr_malformed(file->text, "the line goes on after End");
+    if (found == LP_END) {
+        if (!vr_ends_line(end)) return vr_malformed(file->text, "the line goes on after End");
         for (const char *line; (line = vr_text_line(file->text));)
-            if (!ends_line(line)) vr_text_warn(file->text, "the text after End is left out");
+            if (!vr_ends_line(line)) vr_text_warn(file->text, "the text after End is left out");
         return !file->text->error.code;
     }
     if (!next(file)) return false;
-    if (found > MAXIMISE) {
-        if (found != UNSUPPORTED || at_section(file)) return true;
+    if (found > LP_MAXIMISE) {
+        if (found != LP_UNSUPPORTED || at_section(file)) return true;
         return vr_text_fail(file->text, VR_ERROR_UNSUPPORTED, "the section '%s' is not supported",
                             keyword);
     }
-    file->draft->maximise = found == MAXIMISE;
+    file->draft->maximise = found == LP_MAXIMISE;
     return read_objective(file);
 }
 
 static bool read_statement(lp *file) {
     file->text->line = file->token.line;
-    const section found = section_ahead(file);
-    if (file->section == NO_SECTION && found > MAXIMISE)
+    const vr_lp_section found = section_ahead(file);
+    if (file->section == LP_NO_SECTION && found > LP_MAXIMISE)
         return vr_malformed(file->text, "an LP file starts with Minimize or Maximize, not '%.*s'",
                             vr_shown(&file->token), file->token.start);
-    if (found != NO_SECTION) return begin_section(file, found);
+    if (found != LP_NO_SECTION) return begin_section(file, found);
     if (file->token.kind == ';') return next(file);
-    if (file->section == CONSTRAINTS) return begin_statement(file) && read_constraint(file);
-    return file->section == BOUNDS ? read_bound(file) && end_bound(file) : read_integer(file);
+    if (file->section == LP_CONSTRAINTS) return begin_statement(file) && read_constraint(file);
+    return file->section == LP_BOUNDS ? read_bound(file) && end_bound(file) : read_integer(file);
 }
 
 static void bound_binaries(vr_draft *draft) {
@@ -496,7 +446,7 @@ static lp begin(vr_draft *draft, const char *line) {
     return (lp){.draft = draft,
                 .text = draft->text,
                 .token = {.text = draft->text, .rest = line},
-                .section = NO_SECTION};
+                .section = LP_NO_SECTION};
 }
 
 static bool finish(lp *file, bool read) {
@@ -508,11 +458,11 @@ static bool finish(lp *file, bool read) {
 bool vr_read_lp(vr_draft *draft, char *line) {
     lp file = begin(draft, line);
     bool read = next(&file);
-    while (read && file.section != END && file.token.kind != VR_TOKEN_END)
+    while (read && file.section != LP_END && file.token.kind != VR_TOKEN_END)
         read = read_statement(&file);
-    if (read && file.section == NO_SECTION)
+    if (read && file.section == LP_NO_SECTION)
         read = vr_malformed(file.text, "the file holds only comments");
-    if (read && file.section != END)
+    if (read && file.section != LP_END)
         vr_text_warn(file.text, "the file ends without End; is it cut short?");
     if (read) bound_binaries(draft);
     return finish(&file, read);

@@ -104,6 +104,50 @@ static bool take_number(vr_lexer *lexer) {
     return true;
 }
 
+/* ---- Keywords ------------------------------------------------------------------------------ */
+
+/* Phrases of two words come before their first word alone. */
+static const struct keyword {
+    vr_lp_section section;
+    const char *first, *second;
+} keywords[] = {
+    {LP_MINIMISE, "min|min.|minimize|minimise|minimum", NULL},
+    {LP_MAXIMISE, "max|max.|maximize|maximise|maximum", NULL},
+    {LP_CONSTRAINTS, "subject|such", "to|that"},
+    {LP_CONSTRAINTS, "st|st.|s.t|s.t.|subjectto", NULL},
+    {LP_UNSUPPORTED, "lazy|general|user|semi", "constraints|cuts|-continuous"},
+    {LP_UNSUPPORTED, "semi|semis|sos|pwlobj", NULL},
+    {LP_BOUNDS, "bound|bounds", NULL},
+    {LP_INTEGERS, "gen|general|generals|int|integer|integers", NULL},
+    {LP_BINARIES, "bin|binary|binaries", NULL},
+    {LP_END, "end", NULL},
+};
+
+bool vr_ends_line(const char *at) {
+    at = vr_skip_blanks(at);
+    return !*at || *at == '\\';
+}
+
+vr_lp_section vr_spelled_section(const vr_lexer *token, const char **end) {
+    if (token->known || (token->kind != VR_TOKEN_NAME && token->kind != VR_TOKEN_LABEL))
+        return LP_NO_SECTION;
+    for (const struct keyword *word = keywords;
+         word < keywords + sizeof keywords / sizeof *keywords; word++) {
+        if (!vr_is_word(token->start, token->length, word->first)) continue;
+        *end = vr_skip_blanks(token->rest);
+        if (!word->second) return word->section;
+        const char *second = *end;
+        while (**end && !strchr(":\\", **end) && !vr_blank_length(*end)) ++*end;
+        if (token->kind == VR_TOKEN_LABEL ||
+            !vr_is_word(second, (size_t)(*end - second), word->second))
+            continue;
+        *end = vr_skip_blanks(*end);
+        *end += **end == ':';
+        return word->section;
+    }
+    return LP_NO_SECTION;
+}
+
 /* ---- Typed constraints --------------------------------------------------------------------- */
 
 static bool take_quoted(vr_lexer *lexer) {

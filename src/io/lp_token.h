@@ -25,6 +25,24 @@ typedef struct vr_lexer {
 
 bool vr_next_token(vr_lexer *lexer);
 
+typedef enum vr_lp_section {
+    LP_MINIMISE,
+    LP_MAXIMISE,
+    LP_CONSTRAINTS,
+    LP_BOUNDS,
+    LP_INTEGERS,
+    LP_BINARIES,
+    LP_UNSUPPORTED,
+    LP_END,
+    LP_NO_SECTION
+} vr_lp_section;
+
+/* The section whose keyword the token spells, and where that keyword ends. */
+vr_lp_section vr_spelled_section(const vr_lexer *token, const char **end);
+
+/* Whether only blanks and a comment are left. */
+bool vr_ends_line(const char *at);
+
 /* How much of the token a message shows, for "%.*s". */
 static inline int vr_shown(const vr_lexer *lexer) {
     return lexer->length < 60 ? (int)lexer->length : 60;

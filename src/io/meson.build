@@ -11,3 +11,7 @@ library_sources += files(
   'table.c',
   'text.c',
 )
+
+if not cc.has_function('iconv_open')
+  library_deps += dependency('iconv')
+endif

@@ -23,6 +23,8 @@ struct vr_table {
     char decimal;         /* 0 until a number shows it */
     int64_t decimal_line; /* where one did; 0 if the caller stated it */
 
+    bool grouped; /* a number has shown that the other mark sets thousands apart */
+
     int count;
     selected *selection;
     int *first_choice; /* for each chosen column, its first place in the selection */
@@ -102,13 +104,21 @@ static void note_mark(vr_table *table, char mark) {
     table->decimal_line = table->csv.text.line;
 }
 
+/* Returns the mark that the cell shows. */
+static char learn_from(vr_table *table, const char *cell) {
+    const char shown = mark_shown(cell);
+    note_mark(table, shown);
+    table->grouped |= shown && shown == table->decimal && strchr(cell, shown == '.' ? ',' : '.');
+    return shown;
+}
+
 static void sample_marks(vr_table *table) {
     vr_csv *csv = &table->csv;
     const vr_csv_place start = csv->place;
     csv->sampling = true;
-    while (!table->decimal && vr_csv_next(csv))
+    while (vr_csv_next(csv))
         for (int k = 0; k < table->count && csv->count >= table->names.count; k++)
-            note_mark(table, mark_shown(vr_csv_cell(csv, table->selection[k].column)));
+            learn_from(table, vr_csv_cell(csv, table->selection[k].column));
     csv->sampling = false;
     csv->place = start;
 }
@@ -121,15 +131,14 @@ static bool check_spelling(vr_table *table, const char *name, const char *cell) 
     const char delimiter = table->csv.delimiter, *mark = strpbrk(cell, ".,");
     const bool stated = table->decimal && !table->decimal_line;
     if (!*cell) return vr_malformed(text, "column '%.60s': the cell is empty", name);
-    if (table->decimal && (stated || !mark || *mark == table->decimal) &&
+    if (table->decimal && (stated || table->grouped || !mark || *mark == table->decimal) &&
         is_number(cell, table->decimal))
         return true;
     if (!is_number(cell, '.') && !is_number(cell, ','))
         return vr_malformed(text, CELL "is not a number", name, cell);
     if (!mark) return true;
 
-    const char shown = mark_shown(cell);
-    note_mark(table, shown);
+    const char shown = learn_from(table, cell);
     if (shown && shown == table->decimal) return true;
     if (shown && stated)
         return vr_malformed(text, CELL "is not a number with the decimal mark '%c'", name, cell,

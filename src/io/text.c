@@ -48,6 +48,11 @@ static int lower_case(char c) {
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
+bool vr_same_letters(const char *a, const char *b) {
+    while (*a && lower_case(*a) == lower_case(*b)) a++, b++;
+    return *a == *b;
+}
+
 bool vr_is_word(const char *text, size_t length, const char *words) {
     for (const char *word = words;; word++) {
         size_t k = 0;

@@ -64,6 +64,9 @@ int vr_blank_length(const char *at);
 
 char *vr_skip_blanks(const char *at);
 
+/* Whether the two differ at most in the case of ASCII letters. */
+bool vr_same_letters(const char *a, const char *b);
+
 /* Whether `length` bytes spell one of the lower-case words in "a|list|like this", in any case. */
 bool vr_is_word(const char *text, size_t length, const char *words);
 

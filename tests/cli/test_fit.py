@@ -100,6 +100,11 @@ def test_a_spreadsheets_file_gives_the_same_answer():
         assert values(fit(table=table)) == approx({"Größe": 2, "b": 2})
 
 
+def test_case_counts_only_where_it_tells_columns_apart():
+    assert values(fit(table="A,Y\n1,2\n")) == approx({"A": 2})
+    assert values(fit(table="Y,y\n1,2\n")) == approx({"Y": 2})
+
+
 def test_an_unnamed_index_is_left_out_with_a_warning():
     solution = fit(table=",a,y\n0,1,2\n1,2,4\n")
     assert solution["column_names"] == ["a"] and "column 1 has no name" in solution["warnings"][0]
@@ -110,6 +115,7 @@ def test_an_unnamed_index_is_left_out_with_a_warning():
     [
         ("a,b\n1,2\n", "", 1, "'y' is not among the columns 'a', 'b'"),
         ("a,y\n", "", 1, "no rows"),
+        ("a,b\n1,2\n4,3\n5,6\n", "--target 3", 1, "'3' is only further down"),
         ("y\n1\n", "", 1, "no column to fit"),
         ("a,a,y\n1,2,3\n", "", 1, "both called 'a'"),
         ("id,y\nx,1\n", "", 1, ":2: column 'id': 'x' is not a number; --exclude"),
@@ -124,4 +130,4 @@ def test_an_unnamed_index_is_left_out_with_a_warning():
     ],
 )
 def test_mistakes_are_explained(table, words, code, cause):
-    assert cause in run("fit", "-", "--target", "y", *words.split(), stdin=table, code=code).stderr
+    assert cause in run("fit", "-", *words.split(), "--target", "y", stdin=table, code=code).stderr

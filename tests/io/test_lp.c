@@ -46,6 +46,7 @@ static const example constraints[] = {
 
 static const example keywords[] = {
     {"MIN x\nSuch  That\nBOUND\nbin\ngen\nsemi\nSemi-Continuous\nsos\nEnd", "min 1 x", NULL},
+    {"min x st\nBounds: x <= 2\nend", "min 1 x | Bounds: -inf <= 1 x <= 2", "taken as a name"},
     {"min x\nS.T.\n x>=1\nend", "min 1 x | row 1: 1 <= 1 x <= inf", NULL},
     {"Minimize:\n x\nSubject to:\n x>=1\nBounds:\n x<=2\nend", "min 1 x | row 1: 1 <= 1 x <= inf | 0 <= x <= 2", NULL},
     {"min\n gen + 2 end + st\nst\n end: bin + max >= 1\n gen - st = 0\nbounds\n end free\n bin <= 2\nend",

@@ -33,6 +33,7 @@ static const example numbers[] = {
     {"a;y\n15e-1;2,\n-3;4\u202F000,25\n", CLEAN, NULL},
     {"a,y\n.15E+1,2.\n-3,\"4,000.25\"\n", CLEAN, NULL},
     {"a;y\n1.500;2\n-3;4'000.25\n", CLEAN, NULL},
+    {"a;y\n1.500;2.000,5\n", "a,y | 1500,2000.5", NULL},
     {"a,y\n1.500,2\n", "a,y | 1.5,2", NULL},
     {"a\ty\n1.500\t2\n", "a,y | 1.5,2", ":2: column 'a': '1.500' is read with '.'"},
     {"a;y\n1,500;2\n", "a,y | 1.5,2", "is read with ','"},
