@@ -35,7 +35,7 @@ def parse() -> argparse.Namespace:
     add("--only", metavar="SOLVER,…", help="only solvers whose names start so")
     add("--threads", type=int, metavar="N", help="only with so many threads (default: 1, and all)")
     add("--rounds", type=int, default=3, metavar="N", help="turns for each solver (default: 3)")
-    add("--limit", type=float, metavar="SECONDS", help="for a peer (default: 2 to 20, by our time)")
+    add("--limit", type=float, metavar="SECONDS", help="for a peer (default: 2 to 12, by our time)")
     add("--list", action="store_true", help="name the cases and run nothing")
     add("--saved", action="store_true", help="report on the last unfiltered runs and run nothing")
     add("--publish", action="store_true", help="rewrite these families in docs/benchmarks.md")

@@ -31,6 +31,7 @@ class Case:
     warm: bool = False
     own_clock: bool = False
     file: str = ""
+    patience: float = 15  # a peer may take this many times as long as we do, within PEER_LIMITS
 
     @property
     def name(self) -> str:
@@ -45,9 +46,10 @@ def nnls() -> Iterator[Case]:
     peers = ("scipy", "daqp")
     for matrix in "gaussian", "positive", "blur", "exponentials":
         for shape, rows in ("square", 1), ("tall", 2), ("wide", 0.5):
-            for n in 10, 50, 200, 500, 1000, 2000:
+            for n in 10, 50, 200, 500, 1000:
                 arguments = matrix, int(rows * n), n
                 yield Case(f"{matrix} {shape}", n, peers, problems.nnls, arguments, n > 500)
+        yield Case(f"{matrix} square", 2000, ("scipy",), problems.nnls, (matrix, 2000, 2000), True)
     for n in 200, 1796:
         yield Case("digits", n, peers, problems.digits, (n,))
 
@@ -63,7 +65,7 @@ def constrained() -> Iterator[Case]:
     for form in "box", "sum to one", "monotone", "general rows":
         peers = ("scipy-bvls", "scipy-trf", *QP_PEERS) if form == "box" else QP_PEERS
         for matrix in "gaussian", "positive", "blur":
-            for n in 20, 200, 500, 1000:
+            for n in (20, 200, 500, 1000) if matrix == "gaussian" else (20, 200, 500):
                 arguments = form, matrix, n
                 yield Case(f"{form}, {matrix}", n, peers, problems.constrained, arguments, n > 200)
 
@@ -120,7 +122,9 @@ def sparse() -> Iterator[Case]:
             for m in 30, 100, 300, 1000:
                 kind, arguments = f"{pattern}, {entries} a column", (pattern, entries, m)
                 peers = ("highs", "highs-ipm")
-                yield Case(kind, m, peers, problems.sparse_lp, arguments, m > 300, False)
+                yield Case(
+                    kind, m, peers, problems.sparse_lp, arguments, m > 300, False, patience=2
+                )
 
 
 @cache
@@ -147,7 +151,16 @@ def given(p: Problem) -> Callable[..., Problem]:
 def files(models: dict[Path, Problem]) -> Iterator[Case]:
     for path, p in models.items():
         kind, peers = path.resolve().parent.name, ("highs", "piqp")
-        yield Case(kind, p.rows + p.columns, peers, given(p), (), parallel=False, file=path.name)
+        yield Case(
+            kind,
+            p.rows + p.columns,
+            peers,
+            given(p),
+            (),
+            parallel=False,
+            file=path.name,
+            patience=1,
+        )
 
 
 def sequences(models: dict[Path, Problem]) -> Iterator[Case]:

@@ -78,7 +78,7 @@ def crossover(runs: list[Run]) -> str:
 
 # The kinds whose growth is shown: the usual size, and what is ten times as large at ten times it.
 GROWTH = {
-    ("nnls", "gaussian tall"): (200, "rows and columns"),
+    ("nnls", "gaussian square"): (200, "rows and columns"),
     ("tall", "gaussian, 200 columns"): (2000, "rows"),
     ("constrained", "general rows, gaussian"): (20, "rows and columns"),
     ("many", "unmixing"): (10_000, "right-hand sides"),

@@ -29,6 +29,7 @@ from .stream import kilobytes
 
 OURS = "vrsolve"
 OUR_LIMIT = 60.0  # seconds
+PEER_LIMITS = 2.0, 12.0  # long enough to show each target's ratio, short enough for the whole run
 WARM_UP = 0.2  # a first call shorter than this is not counted
 TURN = 0.01  # a turn repeats its call for this long
 SLOW = 0.2  # a solver gets no more turns once their times add up to this for each round
@@ -153,20 +154,15 @@ def cross_check(runs: list[Run]) -> None:
             run.status = "failed"
 
 
-def peer_limit(ours: Run | None) -> float:
-    """Long enough to show every target's ratio, and short enough for the whole run."""
-    seconds = ours.seconds if ours and ours.status == "ok" else 0
-    return max(2.0, min(20 * seconds, 2 + 6 * seconds, 20.0))
-
-
 def compete(case: Case, runs: list[Run], rounds: int, limit: float | None) -> list[Run]:
     """Gives the solvers their turns in rotation, vrsolve first."""
     p = case.build()
     runs = [replace(run, system_megabytes=system_megabytes(p)) for run in runs]
 
     def take(run: Run) -> Run:
-        ours = runs[0] if runs[0].solver == OURS else None
-        return turn(run, case, p, OUR_LIMIT if run.solver == OURS else limit or peer_limit(ours))
+        ours = runs[0].seconds if runs[0].solver == OURS and runs[0].status == "ok" else 0
+        peer_limit = limit or float(np.clip(case.patience * ours, *PEER_LIMITS))
+        return turn(run, case, p, OUR_LIMIT if run.solver == OURS else peer_limit)
 
     for k, run in enumerate(runs):
         if installed(SOLVERS[run.solver][0]):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from math import isnan
+from math import isnan, nan
 
 from compare import pages
 from matplotlib.figure import Figure
@@ -34,9 +34,10 @@ def plot(results: Results) -> Figure:
     figure = Figure((7.5, 4), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="m", ylabel="largest error in x")
     for solver, style in STYLES.items():
-        errors = {m: float(r["x_error"]) for m, r in results[solver].items() if answered(r)}
-        if errors:
-            axes.plot(list(errors), [max(e, ZERO) for e in errors.values()], lw=1.2)[0].set(**style)
+        rows = results[solver]
+        errors = [max(float(r["x_error"]), ZERO) if answered(r) else nan for r in rows.values()]
+        if any(map(answered, rows.values())):
+            axes.plot(list(rows), errors, lw=1.2)[0].set(**style)
     for m, row in results["QSopt_ex"].items():
         if row["status"] == "time_limit":
             note = f"QSopt_ex stopped after {float(row['seconds']):.0f} s"

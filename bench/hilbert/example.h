@@ -11,7 +11,7 @@
 #include <stdint.h>
 
 enum { MAX_M = 200 };
-#define TOLERANCE 1e-9 /* what every solver in doubles is asked for */
+#define TOLERANCE 1e-9 /* what the default method and CLP are asked for */
 
 /* Each entry is the true value rounded to a double. */
 typedef struct example {

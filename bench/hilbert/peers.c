@@ -25,8 +25,7 @@ void solve_glpk(const example *e, double limit, attempt *out) {
         glp_set_obj_coef(lp, i, e->c[i - 1]);
     }
     glp_smcp options;
-    glp_init_smcp(&options);
-    options.tol_bnd = options.tol_dj = TOLERANCE;
+    glp_init_smcp(&options); /* with its own tolerance of 1e-7: at ours it cycles from m = 8 */
     options.tm_lim = (int)(1000 * limit);
 
     const double start = now();
