@@ -80,6 +80,13 @@ void vr_column_add(const vr_column *d, double alpha, double *v) {
         for (int k = 0; k < d->count; k++) v[d->indices[k]] += alpha * d->values[k];
 }
 
+void vr_columns_combine(const vr_columns *D, double alpha, const double *x, double *v) {
+    const int packed = vr_fewer(D->packed, D->count);
+    vr_combine(D->rows, packed, D->values, D->rows, alpha, x, v);
+    for (int j = packed; j < D->count; j++)
+        if (x[j] != 0) vr_column_add(&D->column[j], alpha * x[j], v);
+}
+
 void vr_columns_dots(const vr_columns *D, const double *v, double *out) {
     const int packed = vr_fewer(D->packed, D->count);
     vr_dots(D->rows, packed, D->values, D->rows, v, out);

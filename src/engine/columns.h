@@ -42,6 +42,9 @@ double vr_column_dot(const vr_column *d, const double *v);
 /* v += alpha·d */
 void vr_column_add(const vr_column *d, double alpha, double *v);
 
+/* v += alpha·Dx */
+void vr_columns_combine(const vr_columns *D, double alpha, const double *x, double *v);
+
 /* out = Dᵀv */
 void vr_columns_dots(const vr_columns *D, const double *v, double *out);
 

@@ -1,7 +1,8 @@
 #include "engine/engine.h"
 
-#include "engine/dense.h"
+#include "engine/guess.h"
 #include "engine/pricing.h"
+#include "engine/shortlist.h"
 
 /* The rounding error of a product with Q or R, relative to its terms, with some room. */
 #define ROUNDING (4 * DBL_EPSILON)
@@ -17,11 +18,12 @@
 /* Lists shorter than this are factored a column at a time. */
 enum { BLOCKED_FROM = 24 };
 
-void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single) {
+void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single, bool guesses) {
     const int n = full + single;
     vr_columns_lay_out(&vr->D, arena, rows, full, single);
-    vr_factor_lay_out(&vr->qr, arena, rows, n);
-    double **const vectors[] = {&vr->x,    &vr->lower, &vr->upper, &vr->g,         &vr->noise,
+    vr_factor_lay_out(&vr->qr, arena, rows, n, guesses ? VR_LONGEST_SHORTLIST : 0);
+    vr->guess_room = guesses ? vr_take(arena, vr_guess_room(rows, n), 1) : NULL;
+    double **const vectors[] = {&vr->v.x,    &vr->v.lower, &vr->v.upper, &vr->v.g,         &vr->noise,
                                 &vr->pull, &vr->rise,  &vr->fall,  &vr->G,         &vr->G_peak,
                                 &vr->edge, &vr->row,   &vr->along, &vr->direction};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
@@ -29,8 +31,8 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
     vr->r = vr_take_doubles(arena, rows);
     vr->step = vr_take_doubles(arena, vr->qr.capacity);
     vr->active = vr_take_ints(arena, n);
-    vr->side = vr_take(arena, (size_t)n, sizeof *vr->side);
-    vr->g_left = NULL;
+    vr->v.side = vr_take(arena, (size_t)n, sizeof *vr->v.side);
+    vr->v.g_left = NULL;
     vr->enough = -1;
 }
 
@@ -38,13 +40,13 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
 
 static void append(vr_engine *vr, int j, int side) {
     vr->active[vr->qr.size] = j;
-    vr->side[j] = (vr_state)side;
+    vr->v.side[j] = (vr_state)side;
     vr_factor_append(&vr->qr);
 }
 
 static int take_out(vr_engine *vr, int place) {
     const int j = vr->active[place];
-    vr->side[j] = 0;
+    vr->v.side[j] = 0;
     vr_factor_remove(&vr->qr, place);
     memmove(vr->active + place, vr->active + place + 1,
             (size_t)(vr->qr.size - place) * sizeof *vr->active);
@@ -64,7 +66,8 @@ void vr_engine_start_with(vr_engine *vr, int count) {
     /* A guess gets no benefit of the doubt: pricing brings back a column that is needed. */
     const double least_pivot = 1e4 * DEPENDENT;
     vr_factor *qr = &vr->qr;
-    memset(vr->side, 0, (size_t)vr->D.count * sizeof *vr->side);
+    for (int k = 0; k < count; k++) vr->direction[vr->active[k]] = vr->v.g_left ? vr->v.side[vr->active[k]] : 1;
+    memset(vr->v.side, 0, (size_t)vr->D.count * sizeof *vr->v.side);
     qr->size = 0;
     qr->complete = false;
 
@@ -72,7 +75,7 @@ void vr_engine_start_with(vr_engine *vr, int count) {
     if (blocked) vr_factor_build(qr, &vr->D, vr->active, blocked);
     for (int k = 0; k < qr->size;) {
         const int j = vr->active[k];
-        vr->side[j] = 1;
+        vr->v.side[j] = (vr_state)vr->direction[j];
         if (fabs(vr_factor_pivot(qr, k)) > least_pivot * vr->D.norm[j])
             k++;
         else
@@ -81,55 +84,24 @@ void vr_engine_start_with(vr_engine *vr, int count) {
     for (int k = blocked; k < count && qr->size < qr->capacity; k++) {
         const int j = vr->active[k];
         vr_factor_offer(qr, &vr->D.column[j]);
-        if (qr->distance > least_pivot * vr->D.norm[j]) append(vr, j, 1);
+        if (qr->distance > least_pivot * vr->D.norm[j]) append(vr, j, (int)vr->direction[j]);
     }
     vr_price_start(vr);
 }
 
 /* ---- Moving ---- */
 
-/* Where x(j) must stop when it moves by `sign` on this side of zero. */
-static double limit_of(const vr_engine *vr, int j, int side, int sign) {
-    const double bound = sign > 0 ? vr->upper[j] : vr->lower[j];
-    const bool meets_kink = vr->g_left && side != sign && vr->g_left[j] < vr->g[j];
-    return meets_kink ? 0 : bound;
-}
-
-/* The first active variable to reach its limit along vr->step. */
-typedef struct block {
-    int place;
-    double at, limit; /* the multiple of the step, and the variable's value there */
-    double strongest; /* the largest weighted entry of the step that meets any limit */
-} block;
-
-static block first_block(const vr_engine *vr, double least_entry) {
-    block first = {VR_NONE, INFINITY, 0, 0};
-    double pivot = 0;
-    for (int k = 0; k < vr->qr.size; k++) {
-        const int j = vr->active[k];
-        const double step = vr->step[k], entry = fabs(step) * vr->D.norm[j];
-        const double limit = limit_of(vr, j, vr->side[j], step > 0 ? 1 : -1);
-        if (entry <= least_entry || isinf(limit)) continue;
-        const double at = vr_max((limit - vr->x[j]) / step, 0);
-        first.strongest = vr_max(first.strongest, entry);
-        if (at < first.at || (at == first.at && entry > pivot)) {
-            first = (block){k, at, limit, first.strongest};
-            pivot = entry;
-        }
-    }
-    return first;
+static vr_block first_block(const vr_engine *vr, double least_entry) {
+    const vr_direction direction = {vr->qr.size, vr->active, vr->step};
+    return vr_first_block(&vr->v, direction, vr->D.norm, least_entry);
 }
 
 static void move_active(vr_engine *vr, double amount) {
-    for (int k = 0; k < vr->qr.size; k++) {
-        const int j = vr->active[k];
-        vr->x[j] = vr_clamp(vr->x[j] + amount * vr->step[k], limit_of(vr, j, vr->side[j], -1),
-                            limit_of(vr, j, vr->side[j], 1));
-    }
+    vr_advance(&vr->v, (vr_direction){vr->qr.size, vr->active, vr->step}, amount);
 }
 
-static void drop(vr_engine *vr, block blocked) {
-    vr->x[vr->active[blocked.place]] = blocked.limit;
+static void drop(vr_engine *vr, vr_block blocked) {
+    vr->v.x[vr->active[blocked.place]] = blocked.limit;
     vr_engine_deactivate(vr, blocked.place);
 }
 
@@ -146,13 +118,13 @@ static vr_ending settle(vr_engine *vr) {
         /* R·step = z = Q₁ᵀr − R⁻ᵀg */
         const int k = qr->size;
         for (int i = 0; i < k; i++)
-            vr->step[i] = vr_engine_cost(vr, vr->active[i], vr->side[vr->active[i]]);
+            vr->step[i] = vr_cost(&vr->v, vr->active[i], vr->v.side[vr->active[i]]);
         vr_factor_solve_transposed(qr, vr->step);
         vr_dots(m, k, qr->Q, m, vr->r, z);
         for (int i = 0; i < k; i++) vr->step[i] = z[i] -= vr->step[i];
         vr_factor_solve(qr, vr->step);
 
-        const block blocked = first_block(vr, 0);
+        const vr_block blocked = first_block(vr, 0);
         const double amount = vr_min(blocked.at, 1);
         if (amount < 1 && vr->stops(vr->context)) return VR_ENGINE_STOPPED;
         move_active(vr, amount);
@@ -196,8 +168,7 @@ typedef struct entrant {
 } entrant;
 
 static entrant offer(vr_engine *vr, int j, int sign) {
-    const double x = vr->x[j];
-    return (entrant){j, sign, x == 0 ? sign : x > 0 ? 1 : -1, vr_engine_offer(vr, j, sign)};
+    return (entrant){j, sign, vr_side_ahead(&vr->v, j, sign), vr_engine_offer(vr, j, sign)};
 }
 
 static bool is_dependent(const vr_engine *vr, const entrant *in) {
@@ -206,12 +177,12 @@ static bool is_dependent(const vr_engine *vr, const entrant *in) {
 
 /* F along the entrant's direction, computed directly, and in *doubt how far off it may be. */
 static double true_slope(const vr_engine *vr, const entrant *in, double *doubt) {
-    const double cost = vr_engine_cost(vr, in->j, in->side);
+    const double cost = vr_cost(&vr->v, in->j, in->side);
     double slope = in->sign * (vr_dot(vr->D.rows, vr->qr.v, vr->r) - cost);
     double terms = fabs(cost), noise = vr->noise[in->j] * vr->noise[in->j];
     for (int k = 0; k < vr->qr.size; k++) {
         const int j = vr->active[k];
-        const double term = vr->step[k] * vr_engine_cost(vr, j, vr->side[j]);
+        const double term = vr->step[k] * vr_cost(&vr->v, j, vr->v.side[j]);
         slope -= term;
         terms += fabs(term);
         noise += vr->step[k] * vr->noise[j] * vr->step[k] * vr->noise[j];
@@ -220,7 +191,7 @@ static double true_slope(const vr_engine *vr, const entrant *in, double *doubt) 
     return slope;
 }
 
-static bool is_ray(vr_engine *vr, const entrant *in, block blocked) {
+static bool is_ray(vr_engine *vr, const entrant *in, vr_block blocked) {
     if (vr_max(vr->qr.distance, blocked.strongest) > NEARLY_RAY * in->length) return false;
     vr_zero(vr->D.count, vr->direction);
     vr->direction[in->j] = in->sign;
@@ -233,14 +204,14 @@ static bool is_ray(vr_engine *vr, const entrant *in, block blocked) {
  * holds a column that depends on the others. A slope of 0 means: go on, though nothing is gained. */
 static vr_ending enter(vr_engine *vr, entrant in, double slope) {
     const int j = in.j;
-    const double own_limit = limit_of(vr, j, in.side, in.sign);
+    const double own_limit = vr_limit(&vr->v, j, in.side, in.sign);
     vr_price_offered(vr, j);
     for (;;) {
         const bool dependent = is_dependent(vr, &in);
         const double curvature = vr->qr.distance * vr->qr.distance;
         const double to_minimum = slope > 0 ? slope / curvature : dependent ? INFINITY : 0;
-        const double to_limit = in.sign * (own_limit - vr->x[j]);
-        const block blocked = first_block(vr, DEPENDENT * in.length);
+        const double to_limit = in.sign * (own_limit - vr->v.x[j]);
+        const vr_block blocked = first_block(vr, DEPENDENT * in.length);
         if (slope > 0 && isinf(to_limit) && is_ray(vr, &in, blocked)) return VR_ENGINE_RAY;
 
         const double amount = vr_min(to_minimum, vr_min(to_limit, blocked.at));
@@ -250,7 +221,7 @@ static vr_ending enter(vr_engine *vr, entrant in, double slope) {
         }
         if (vr->stops(vr->context)) return VR_ENGINE_STOPPED;
         move_active(vr, amount);
-        vr->x[j] = amount == to_limit ? own_limit : vr->x[j] + in.sign * amount;
+        vr->v.x[j] = amount == to_limit ? own_limit : vr->v.x[j] + in.sign * amount;
         vr_axpy(vr->D.rows, -in.sign * amount, vr->qr.v, vr->r);
         vr_price_moved(vr, in.sign * amount);
 
@@ -285,11 +256,11 @@ static vr_ending descend(vr_engine *vr, int64_t most, int64_t *entered) {
             vr_price_close(vr, j);
             continue;
         }
-        const double before = vr->x[j];
+        const double before = vr->v.x[j];
         const int size = vr->qr.size;
         const vr_ending ending = enter(vr, in, slope); /* steps 5-18 */
         if (ending) return ending;
-        *entered += vr->x[j] != before || vr->side[j] || vr->qr.size != size;
+        *entered += vr->v.x[j] != before || vr->v.side[j] || vr->qr.size != size;
         if (vr_factor_is_outgrown(&vr->qr))
             vr_factor_build(&vr->qr, &vr->D, vr->active, vr->qr.size);
     }
@@ -304,7 +275,9 @@ vr_ending vr_engine_run(vr_engine *vr) {
         vr_ending ending = refresh(vr);
         if (!ending) ending = descend(vr, entered + between_refreshes, &entered);
         if (ending) return ending;
-        if (entered == before) return VR_ENGINE_OPTIMAL; /* even a fresh F shows nothing */
+        /* An updated F must be confirmed by a fresh one; VR_PRICE_LENGTH computes it each time. */
+        const bool ran_out = entered < before + between_refreshes;
+        if (entered == before || (ran_out && vr->pricing == VR_PRICE_LENGTH)) return VR_ENGINE_OPTIMAL;
     }
     return VR_ENGINE_TIRED;
 }
@@ -313,10 +286,10 @@ vr_ending vr_engine_to_vertex(vr_engine *vr) {
     /* A bound this far off stands for none; going there would lose the other variables' digits. */
     const double far = 1e6;
     for (int j = 0; j < vr->D.count; j++) {
-        const double down = vr->x[j] - vr->lower[j], up = vr->upper[j] - vr->x[j];
-        if (vr->side[j] || down == 0 || up == 0) continue;
+        const double down = vr->v.x[j] - vr->v.lower[j], up = vr->v.upper[j] - vr->v.x[j];
+        if (vr->v.side[j] || down == 0 || up == 0) continue;
         const entrant in = offer(vr, j, up < down ? 1 : -1);
-        const block blocked = first_block(vr, NEARLY_RAY * in.length);
+        const vr_block blocked = first_block(vr, NEARLY_RAY * in.length);
         if (is_dependent(vr, &in) && vr_min(vr_min(up, down), blocked.at) * vr->D.norm[j] > far)
             continue;
         const vr_ending ending = enter(vr, in, 0);

@@ -10,19 +10,13 @@
  *     G(j)                   the squared distance of d(j) from the span of the active columns
  *
  * so that making j active gains F²/2G. The objective never rises, and nothing here allocates.
- *
- * If g_left is given, g(j) holds for x(j) > 0 and g_left(j) ≤ g(j) for x(j) < 0. That lets one
- * column serve as the multiplier of a constraint with two sides. */
+ */
 #ifndef VR_ENGINE_ENGINE_H
 #define VR_ENGINE_ENGINE_H
 
 #include "engine/factor.h"
 
-#include <math.h>
-
-enum { VR_NONE = -1 };
-
-typedef signed char vr_state;
+#include "engine/variables.h"
 
 /* The candidate with the largest F²/weight enters. */
 typedef enum vr_pricing {
@@ -42,7 +36,8 @@ typedef enum vr_ending {
 typedef struct vr_engine {
     /* The problem, which the caller writes. */
     vr_columns D;
-    double *x, *r, *lower, *upper, *g, *g_left;
+    vr_variables v;
+    double *r;
     double *noise; /* for each column, the |F| that is not worth a step */
     double enough; /* a ‖r‖ at which to stop early, or a negative number */
     vr_pricing pricing;
@@ -55,7 +50,7 @@ typedef struct vr_engine {
 
     vr_factor qr;
     int *active;    /* the columns of the factor, in order */
-    vr_state *side; /* 0 if passive; otherwise the side of zero that g is taken from, ±1 */
+    
 
     /* Pricing. F(j) is pull(j) − rise(j) upwards and fall(j) − pull(j) downwards, where the
      * thresholds hold g and the noise, and are infinite for a way that is closed. */
@@ -66,13 +61,14 @@ typedef struct vr_engine {
 
     double *step;      /* of the active variables, by place */
     double *direction; /* of all variables, for accepts_ray */
+    char *guess_room;  /* NULL unless it was asked for */
 } vr_engine;
 
 /* For at most `rows` rows, `full` columns of any kind and `single` columns of one entry. */
-void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single);
+void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single, bool guesses);
 
 /* Call this once D is written. It takes the first `count` columns listed in vr->active, as far as
- * they are independent and there is room. */
+ * they are independent and there is room. With g_left, their v.side must be set. */
 void vr_engine_start_with(vr_engine *vr, int count);
 
 /* Minimises, from the present active set. Between runs the caller may change all but D. */
@@ -90,9 +86,5 @@ double vr_engine_offer(vr_engine *vr, int j, int sign);
 
 void vr_engine_activate(vr_engine *vr, int j, int side, double length);
 void vr_engine_deactivate(vr_engine *vr, int place);
-
-static inline double vr_engine_cost(const vr_engine *vr, int j, int side) {
-    return side < 0 && vr->g_left ? vr->g_left[j] : vr->g[j];
-}
 
 #endif

@@ -1,15 +1,16 @@
 #include "engine/factor.h"
 
 #include "engine/dense.h"
+#include "engine/triangle.h"
 
 enum {
     BLOCK = 32,        /* columns in a panel of dgeqrt and dorgqr */
     COMPLETE_FROM = 48 /* with fewer rows, LAPACK's calls cost more than a complete Q saves */
 };
 
-void vr_factor_lay_out(vr_factor *qr, vr_arena *arena, int rows, int columns) {
+void vr_factor_lay_out(vr_factor *qr, vr_arena *arena, int rows, int columns, int spare) {
     vr_factor_clear(qr, rows, columns);
-    qr->Q = vr_take_matrix(arena, rows, qr->capacity);
+    qr->Q = vr_take_matrix(arena, rows, qr->capacity + spare);
     qr->L = vr_take_matrix(arena, qr->capacity, qr->capacity);
     qr->a = vr_take_doubles(arena, qr->capacity);
     qr->v = vr_take_doubles(arena, rows);
@@ -168,22 +169,12 @@ void vr_factor_append(vr_factor *qr) {
 }
 
 void vr_factor_remove(vr_factor *qr, int place) {
-    const int k = --qr->size, ld = qr->capacity;
-    for (int i = 0; i <= place; i++) {
-        double *gap = qr->L + vr_at(place, i, ld);
-        memmove(gap, gap + 1, (size_t)(k - place) * sizeof *gap);
-    }
-    for (int i = place; i < k; i++) {
-        double *above = qr->L + vr_at(i, i, ld), *below = above + ld, c, s, pivot;
-        memmove(below, below + 1, (size_t)(k - i) * sizeof *below);
-        LAPACK_DLARTG(above, below, &c, &s, &pivot);
-        *above = pivot;
-        vr_rotate(k - i - 1, above + 1, below + 1, c, s);
-        vr_rotate(qr->rows, vr_factor_q(qr, i), vr_factor_q(qr, i + 1), c, s);
-        const double a = qr->a[i];
-        qr->a[i] = c * a + s * qr->a[i + 1];
-        qr->a[i + 1] = c * qr->a[i + 1] - s * a;
-    }
+    const double *turns = qr->blocks;
+    vr_triangle_remove(qr->size, qr->L, qr->capacity, place, qr->a, qr->blocks);
+    const int k = --qr->size;
+    for (int i = place; i < k; i++)
+        vr_rotate(qr->rows, vr_factor_q(qr, i), vr_factor_q(qr, i + 1), turns[vr_at(0, i, 2)],
+                  turns[vr_at(1, i, 2)]);
     vr_axpy(qr->rows, qr->a[k], vr_factor_q(qr, k), qr->v);
     qr->distance = sqrt(qr->distance * qr->distance + qr->a[k] * qr->a[k]);
 }

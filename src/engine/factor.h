@@ -3,8 +3,7 @@
  * While few columns are active Q holds only as many, and a new one is orthogonalised against them
  * twice. Once Q is `complete`, that is square, a Householder reflection extends R instead, at a
  * cost that falls as R grows. Givens rotations repair R after a drop.
- *
- * R is stored by rows, as the lower triangle L = Rᵀ, so that rotations run on contiguous memory. */
+ * R is stored as in triangle.h. */
 #ifndef VR_ENGINE_FACTOR_H
 #define VR_ENGINE_FACTOR_H
 
@@ -27,8 +26,8 @@ typedef struct vr_factor {
     int *order;
 } vr_factor;
 
-/* For at most so many rows and columns. */
-void vr_factor_lay_out(vr_factor *qr, vr_arena *arena, int rows, int columns);
+/* For at most so many rows and columns. Q gets `spare` more, for those who borrow it. */
+void vr_factor_lay_out(vr_factor *qr, vr_arena *arena, int rows, int columns, int spare);
 
 void vr_factor_clear(vr_factor *qr, int rows, int columns);
 

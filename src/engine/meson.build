@@ -3,7 +3,12 @@ library_sources += files(
   'condition.c',
   'engine.c',
   'factor.c',
+  'guess.c',
+  'interior.c',
   'kernels.c',
   'kernels_avx2.c',
   'pricing.c',
+  'shortlist.c',
+  'triangle.c',
+  'variables.c',
 )

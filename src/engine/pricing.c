@@ -27,13 +27,27 @@ void vr_price_start(vr_engine *vr) {
     if (!is_tracked(vr)) return;
     vr_copy(n, vr->edge, vr->G);
     vr_copy(n, vr->edge, vr->G_peak);
-    if (vr->qr.size) vr_zero(n, vr->G); /* unknown, and so left to the guard */
+    if (!vr->qr.size) return;
+
+    /* Active columns of one entry just take their rows away. After others G is left to the guard. */
+    double *is_left = vr->qr.work;
+    vr_zero(n, vr->G);
+    vr_fill(vr->D.rows, 1, is_left);
+    for (int k = 0; k < vr->qr.size; k++) {
+        const vr_column *d = &vr->D.column[vr->active[k]];
+        if (d->count > 1) return;
+        is_left[vr_column_row(d, 0)] = 0;
+    }
+    for (int j = 0; j < n; j++) {
+        const vr_column *d = &vr->D.column[j];
+        for (int at = 0; at < d->count; at++)
+            vr->G[j] += is_left[vr_column_row(d, at)] * d->values[at] * d->values[at];
+    }
 }
 
 void vr_price_open(vr_engine *vr, int j) {
-    const double x = vr->x[j], noise = vr->noise[j];
-    vr->rise[j] = x < vr->upper[j] ? vr_engine_cost(vr, j, x < 0 ? -1 : 1) + noise : INFINITY;
-    vr->fall[j] = x > vr->lower[j] ? vr_engine_cost(vr, j, x > 0 ? 1 : -1) - noise : -INFINITY;
+    vr->rise[j] = vr_cost_ahead(&vr->v, j, 1) + vr->noise[j];
+    vr->fall[j] = vr_cost_ahead(&vr->v, j, -1) - vr->noise[j];
 }
 
 void vr_price_close(vr_engine *vr, int j) {

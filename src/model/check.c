@@ -48,7 +48,7 @@ static double ratio(double error, double size) {
 
 /* Adds the least-squares term to z and the objective. Returns the size of the objective's terms. */
 static double add_squares(const vr_data *data, vr_point *point) {
-    const int n = data->columns, p = data->E.rows;
+    const int p = data->E.rows;
     double *r = point->misfit, *r_size = point->misfit_size;
     point->residual_norm = 0;
     if (!p) return 0;
@@ -63,9 +63,7 @@ static double add_squares(const vr_data *data, vr_point *point) {
     for (int i = 0; data->weights && i < p; i++) r_size[i] *= sqrt(data->weights[i]);
 
     const vr_matrix Et = vr_transposed(&data->E);
-    vr_zero(n, point->scratch);
-    vr_matrix_apply(&Et, r, point->z, point->scratch);
-    vr_matrix_apply(&Et, r_size, point->scratch, point->z_size);
+    vr_matrix_apply(&Et, r, point->z, point->z_size);
     return size;
 }
 
@@ -146,13 +144,26 @@ double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit
             point->primal_error = INFINITY;
     }
     point->dual_error = dual_error(data, point, unit);
+    /* The terms of Ex − f count towards z_size too, but finding them takes another pass over E. */
+    if (data->E.rows && point->dual_error > CERTAIN) {
+        const vr_matrix Et = vr_transposed(&data->E);
+        vr_zero(data->columns, point->scratch);
+        vr_matrix_apply(&Et, point->misfit_size, point->scratch, point->z_size);
+        point->dual_error = dual_error(data, point, unit);
+    }
     return worse(worse(point->primal_error, point->dual_error), point->gap_error);
+}
+
+bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {
+    for (int i = 0; i < data->E.rows; i++)
+        if (!(fabs(point->misfit[i]) <= 4 * DBL_EPSILON * point->misfit_size[i])) return false;
+    return !data->P.layout && data->ridge == 0 && vr_largest(data->columns, data->c) == 0;
 }
 
 /* ---- Certificates ---- */
 
 /* Farkas: for every x within its bounds, yᵀAx is less than the row limits force it to be. */
-bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance) {
+bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance, double least_margin) {
     const double *y = point->ray;
     double margin = 0, terms = 0, doubt = 0;
     for (int i = 0; i < data->A.rows; i++) {
@@ -173,7 +184,7 @@ bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance)
             terms += size * fabs(bound);
         }
     }
-    return margin > CERTAIN * terms + doubt;
+    return margin > vr_max(least_margin, CERTAIN) * terms + doubt;
 }
 
 static bool stays_within(double change, double allowance, double lower, double upper) {

@@ -2,9 +2,10 @@
 #ifndef VR_MODEL_CHECK_H
 #define VR_MODEL_CHECK_H
 
+#include "engine/variables.h"
 #include "model/problem.h"
 
-typedef signed char vr_state;
+
 
 /* A candidate answer, and what the check computes from it. */
 typedef struct vr_point {
@@ -26,9 +27,12 @@ void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data);
  * `unit` is each variable's natural size up to a common factor, or NULL if none is known. */
 double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit);
 
+/* After that: whether the objective is a sum of squares whose residuals are all rounding. */
+bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
+
 /* Whether point->ray proves its status. point->x is the least infeasible point known. These
- * spoil what vr_check_optimal computed. */
-bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance);
+ * spoil what vr_check_optimal computed. least_margin is the relative infeasibility to show. */
+bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance, double least_margin);
 bool vr_check_ray(const vr_data *data, vr_point *point, double tolerance);
 
 #endif

@@ -141,31 +141,52 @@ vr_matrix vr_matrix_copy(vr_arena *arena, const vr_matrix *M, double factor) {
     return (vr_matrix){M->layout, M->rows, M->columns, length, values, NULL, NULL};
 }
 
+/* The first place in a sparse line whose index is not below `index`. */
+static int find(const vr_line *line, int index) {
+    int low = 0;
+    for (int high = line->count; low < high;) {
+        const int middle = low + (high - low) / 2;
+        if (line->indices[middle] < index)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static void gather_from_dense_rows(const vr_matrix *M, const int *chosen, int first, int count,
+                                   double *out, int ld) {
+    enum { BAND = 8 }; /* rows read together, so that whole cache lines are written */
+    for (int top = 0; top < M->rows; top += BAND) {
+        const int end = vr_fewer(top + BAND, M->rows), ahead = end + BAND <= M->rows ? BAND : 0;
+        for (int k = 0; k < count; k++) {
+            const double *from = M->values + (chosen ? chosen[first + k] : first + k);
+            for (int i = top; i < end; i++) {
+                __builtin_prefetch(from + vr_at(0, i + ahead, M->stride));
+                out[vr_at(i, k, ld)] = from[vr_at(0, i, M->stride)];
+            }
+        }
+    }
+}
+
 void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int count, double *out,
                       int ld) {
     if (M->layout == VR_ROW_MAJOR) {
-        enum { BAND = 16 }; /* rows read together, so that whole cache lines are written */
-        for (int top = 0; top < M->rows; top += BAND) {
-            const int end = vr_fewer(top + BAND, M->rows);
-            for (int k = 0; k < count; k++) {
-                const double *from = M->values + (chosen ? chosen[first + k] : first + k);
-                for (int i = top; i < end; i++) out[vr_at(i, k, ld)] = from[vr_at(0, i, M->stride)];
-            }
-        }
+        gather_from_dense_rows(M, chosen, first, count, out, ld);
         return;
     }
     for (int k = 0; k < count; k++) {
-        const int j = chosen ? chosen[first + k] : first + k;
         double *column = out + vr_at(0, k, ld);
-        if (M->layout == VR_COL_MAJOR) {
-            vr_copy(M->rows, vr_line_of(M, j).values, column);
-        } else if (M->layout == VR_CSR) {
-            for (int i = 0; i < M->rows; i++) column[i] = vr_matrix_entry(M, i, j);
-        } else {
-            const vr_line line = vr_line_of(M, j);
-            vr_zero(M->rows, column);
-            for (int at = 0; at < line.count; at++) column[line.indices[at]] = line.values[at];
-        }
+        if (M->layout != VR_COL_MAJOR) vr_zero(M->rows, column);
+        if (M->layout == VR_CSR) continue;
+        const vr_line line = vr_line_of(M, chosen ? chosen[first + k] : first + k);
+        if (!line.indices) vr_copy(M->rows, line.values, column);
+        for (int at = 0; line.indices && at < line.count; at++) column[line.indices[at]] = line.values[at];
+    }
+    for (int i = 0; M->layout == VR_CSR && i < M->rows; i++) {
+        const vr_line line = vr_line_of(M, i);
+        for (int at = find(&line, first); at < line.count && line.indices[at] < first + count; at++)
+            out[vr_at(i, line.indices[at] - first, ld)] = line.values[at];
     }
 }
 
@@ -173,50 +194,6 @@ double vr_matrix_entry(const vr_matrix *M, int i, int j) {
     const vr_line line = vr_line_of(M, vr_is_by_rows(M) ? i : j);
     const int index = vr_is_by_rows(M) ? j : i;
     if (!line.indices) return line.values[index];
-    int low = 0;
-    for (int high = line.count; low < high;) {
-        const int middle = low + (high - low) / 2;
-        if (line.indices[middle] < index)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low < line.count && line.indices[low] == index ? line.values[low] : 0;
-}
-
-/* ---- Products ---- */
-
-static inline void apply(const vr_matrix *M, bool doubled, const double *x, double *first,
-                         double *second) {
-    const int lines = vr_line_count(M);
-    const bool by_rows = vr_is_by_rows(M);
-    if (!M->rows || !M->columns) return;
-    if (!vr_is_sparse(M)) {
-        const vr_kernel_table *kernels = vr_kernels();
-        vr_twin_product *dots = doubled ? kernels->dots_doubled : kernels->dots_sized;
-        vr_twin_product *combine = doubled ? kernels->combine_doubled : kernels->combine_sized;
-        (by_rows ? dots : combine)(vr_line_length(M), lines, M->values, M->stride, x, first,
-                                   second);
-        return;
-    }
-    for (int k = 0; k < lines; k++) {
-        if (!by_rows && x[k] == 0) continue;
-        for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
-            const int i = by_rows ? k : M->indices[at], j = by_rows ? M->indices[at] : k;
-            if (doubled) {
-                vr_add_doubled(M->values[at], x[j], &first[i], &second[i]);
-            } else {
-                first[i] += M->values[at] * x[j];
-                second[i] += fabs(M->values[at] * x[j]);
-            }
-        }
-    }
-}
-
-void vr_matrix_apply(const vr_matrix *M, const double *x, double *value, double *size) {
-    apply(M, false, x, value, size);
-}
-
-void vr_matrix_apply_doubled(const vr_matrix *M, const double *x, double *high, double *low) {
-    apply(M, true, x, high, low);
+    const int at = find(&line, index);
+    return at < line.count && line.indices[at] == index ? line.values[at] : 0;
 }

@@ -64,6 +64,15 @@ vr_code vr_matrix_check(vr_matrix *M, const char *name, vr_error *error);
 /* Copies of factor·M in an arena: without gaps, and sparse ones by columns, in order. */
 vr_matrix vr_matrix_copy(vr_arena *arena, const vr_matrix *M, double factor);
 
+/* Whether a product is faster for looking at each entry of x first. */
+bool vr_is_mostly_zero(int count, const double *x);
+
+/* out = Mx */
+void vr_matrix_multiply(const vr_matrix *M, const double *x, double *out);
+
+/* The length of each column of diag(√weights)·M. weights may be NULL. */
+void vr_matrix_column_lengths(const vr_matrix *M, const double *weights, double *length);
+
 /* value += Mx and size += |M||x| */
 void vr_matrix_apply(const vr_matrix *M, const double *x, double *value, double *size);
 
@@ -71,7 +80,7 @@ void vr_matrix_apply(const vr_matrix *M, const double *x, double *value, double 
 void vr_matrix_apply_doubled(const vr_matrix *M, const double *x, double *high, double *low);
 
 /* Writes columns first to first + count − 1 as a dense column-major matrix. If `chosen` is not
- * NULL, they are columns chosen[first] and so on instead. */
+ * NULL, they are columns chosen[first] and so on instead, and M is not VR_CSR. */
 void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int count, double *out,
                       int ld);
 

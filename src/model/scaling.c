@@ -138,26 +138,24 @@ static void sweep(fitting *fit, double least) {
 
 /* ---- Lengths ---- */
 
-/* The length of each row of diag(row)·M·diag(column), where the scales may be NULL for ones. */
-static void row_lengths(const vr_matrix *M, const double *row, const double *column_squared,
-                        const double *column, double *length) {
-    const bool by_rows = vr_is_by_rows(M);
-    vr_zero(M->rows, length);
-    for (int k = 0; k < vr_line_count(M); k++) {
-        const vr_line line = vr_line_of(M, k);
+/* The length of each row of the scaled A. */
+static void find_row_lengths(const vr_scaling *s, const vr_matrix *A, double *length) {
+    const bool by_rows = vr_is_by_rows(A);
+    vr_zero(A->rows, length);
+    for (int k = 0; k < vr_line_count(A); k++) {
+        const vr_line line = vr_line_of(A, k);
         for (int at = 0; at < line.count; at++) {
             const int across = vr_line_index(&line, at);
             const int i = by_rows ? k : across, j = by_rows ? across : k;
-            const double entry = line.values[at] * (row ? row[i] : 1) * (column ? column[j] : 1);
-            length[i] += entry * entry * (column_squared ? column_squared[j] : 1);
+            const double entry = line.values[at] * s->row[i] * s->unit[j];
+            length[i] += entry * entry;
         }
     }
-    for (int i = 0; i < M->rows; i++) length[i] = sqrt(length[i]);
+    for (int i = 0; i < A->rows; i++) length[i] = sqrt(length[i]);
 }
 
 static void find_curvature(vr_scaling *scaling, const vr_data *data) {
-    const vr_matrix Et = vr_transposed(&data->E);
-    row_lengths(&Et, NULL, data->weights, NULL, scaling->curvature);
+    vr_matrix_column_lengths(&data->E, data->weights, scaling->curvature);
     for (int j = 0; j < data->columns; j++) {
         const double P = data->P.layout ? fabs(vr_matrix_entry(&data->P, j, j)) : 0;
         scaling->curvature[j] = hypot(scaling->curvature[j], sqrt(P + data->ridge));
@@ -189,7 +187,7 @@ void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
     for (int i = 0; i < m; i++) scaling->row[i] = power_of_two(scaling->row[i] + fit.limits);
 
     double *length = scaling->sum;
-    row_lengths(&data->A, scaling->row, NULL, scaling->unit, length);
+    find_row_lengths(scaling, &data->A, length);
     for (int i = 0; i < m; i++)
         if (length[i] > 0) scaling->row[i] = power_of_two(bits_of(scaling->row[i] / length[i]));
     vr_scaling_find_objective(scaling, data);

@@ -8,7 +8,7 @@
  * next form its factorisation. */
 enum { MOST_FAILURES = 3 };
 
-static const vr_form *const FORMS[] = {&vr_weighted_form};
+static const vr_form *const FORMS[] = {&vr_box_form, &vr_dual_form, &vr_weighted_form};
 
 vr_code vr_chain_open(vr_chain *chain, const vr_data *data, vr_error *error) {
     *chain = (vr_chain){.ready = -1};

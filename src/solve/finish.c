@@ -38,7 +38,7 @@ static void write_states(const vr_system *system, vr_point *point) {
     for (int j = 0; j < system->vr.D.count; j++) {
         vr_state *state = j < n ? &point->column_states[j] : &point->row_states[j - n];
         *state = vr_state_at(system->x[j], system->lower[j], system->upper[j]);
-        if (system->vr.side[j]) *state = VR_NOT_HELD;
+        if (system->vr.v.side[j]) *state = VR_NOT_HELD;
     }
 }
 
@@ -82,7 +82,7 @@ bool vr_finish_infeasible(const vr_system *system, vr_task *task, const double *
             task->point->ray[i] = isfinite(limit) && fabs(y[i]) > snap ? y[i] : 0;
         }
         normalise(m, task->point->ray);
-        if (vr_check_infeasible(data, task->point, task->tolerance)) return true;
+        if (vr_check_infeasible(data, task->point, task->tolerance, 0)) return true;
     }
     return false;
 }
@@ -106,7 +106,7 @@ bool vr_finish_ray(const vr_system *system, vr_task *task, const double *directi
  * of its linear term and residual), and a vertex by eps·κ. */
 int vr_finish_digits(vr_system *system) {
     vr_engine *vr = &system->vr;
-    const double kappa = vr_engine_condition_with_ties(vr, system->cost_size);
+    const double kappa = vr_engine_condition(vr, system->cost_size);
     double x_size = 0;
     for (int j = 0; j < system->data->columns; j++)
         x_size = vr_max(fabs(system->x[j]) / system->unit[j] * vr->D.norm[j], x_size);

@@ -36,10 +36,11 @@ typedef struct vr_form {
     vr_status (*solve)(void *state, vr_task *task);
 } vr_form;
 
-extern const vr_form vr_pivoting_form, vr_dual_form, vr_transposed_form, vr_weighted_form;
+extern const vr_form vr_box_form, vr_dual_form, vr_transposed_form, vr_weighted_form;
 
 /* Counts a change of the active set, unless the solve must stop. */
-static inline bool vr_task_stops(vr_task *task) {
+static inline bool vr_task_stops(void *context) {
+    vr_task *task = context;
     if (vr_watch_stops(task->watch)) return true;
     task->watch->progress.iterations++;
     return false;

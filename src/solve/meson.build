@@ -1,6 +1,8 @@
 library_sources += files(
   'accumulator.c',
+  'box.c',
   'chain.c',
+  'dual.c',
   'finish.c',
   'many.c',
   'one_call.c',

@@ -30,7 +30,7 @@ static void lay_out(paper *p, vr_arena *arena) {
     const vr_data *data = p->task->data;
     const int n = data->columns, m = data->A.rows;
     const int rows = m + data->E.rows + vr_root_room(&data->P) + (data->ridge > 0 ? n : 1);
-    vr_engine_lay_out(&p->vr, arena, rows, n, m);
+    vr_engine_lay_out(&p->vr, arena, rows, n, m, false);
     vr_root_lay_out(&p->root, arena, &data->P);
     p->h = vr_take_doubles(arena, rows);
     p->F = vr_take_doubles(arena, n + m);
@@ -61,7 +61,7 @@ static int write_objective_rows(const paper *p, int j, double *out) {
 static void write_targets(paper *p, double z0) {
     const vr_data *data = p->task->data;
     const vr_root *root = &p->root;
-    double *f = p->h + data->A.rows, *g = p->vr.g;
+    double *f = p->h + data->A.rows, *g = p->vr.v.g;
     if (p->is_lp) {
         *f = z0 - data->offset;
         return;
@@ -89,8 +89,8 @@ static void add_slacks(paper *p) {
         const double lower = data->row_lower[i], upper = data->row_upper[i];
         p->h[i] = isfinite(upper) ? upper : isfinite(lower) ? lower : 0;
         if (lower == upper) continue;
-        vr->lower[vr->D.count] = isinf(lower) && isinf(upper) ? -INFINITY : 0;
-        vr->upper[vr->D.count] = upper - lower;
+        vr->v.lower[vr->D.count] = isinf(lower) && isinf(upper) ? -INFINITY : 0;
+        vr->v.upper[vr->D.count] = upper - lower;
         vr_columns_push_single(&vr->D, i, isfinite(upper) ? 1 : -1);
     }
 }
@@ -100,10 +100,10 @@ static void build(paper *p, double z0) {
     vr_engine *vr = &p->vr;
     const int n = data->columns, m = data->A.rows;
     vr_zero(vr->D.rows, p->h);
-    vr_zero(n + m, vr->g);
+    vr_zero(n + m, vr->v.g);
     vr_zero(n + m, vr->noise);
     if (p->epsilon > 0) write_targets(p, z0);
-    vr_scale(n, p->epsilon * p->epsilon / (2 * p->share), vr->g);
+    vr_scale(n, p->epsilon * p->epsilon / (2 * p->share), vr->v.g);
 
     const int ridge_rows = data->ridge > 0 ? n : 0;
     const int below = p->epsilon == 0 ? 0 : p->is_lp ? 1 : data->E.rows + p->root.rank + ridge_rows;
@@ -114,15 +114,15 @@ static void build(paper *p, double z0) {
         vr_scale(write_objective_rows(p, j, vr->r + m), p->epsilon, vr->r + m);
         vr_columns_push(&vr->D, vr->r);
     }
-    vr_copy(n, data->lower, vr->lower);
-    vr_copy(n, data->upper, vr->upper);
+    vr_copy(n, data->lower, vr->v.lower);
+    vr_copy(n, data->upper, vr->v.upper);
     add_slacks(p);
     vr_factor_clear(&vr->qr, vr->D.rows, vr->D.count);
 
     vr_copy(vr->D.rows, p->h, vr->r); /* step 1 */
     for (int j = 0; j < vr->D.count; j++) {
-        vr->x[j] = vr_clamp(0, vr->lower[j], vr->upper[j]);
-        vr_column_add(&vr->D.column[j], -vr->x[j], vr->r);
+        vr->v.x[j] = vr_clamp(0, vr->v.lower[j], vr->v.upper[j]);
+        vr_column_add(&vr->D.column[j], -vr->v.x[j], vr->r);
     }
     vr_engine_start_with(vr, 0); /* step 2 */
     vr->rounding = 4 * DBL_EPSILON * vr_norm(vr->D.rows, vr->r);
@@ -136,7 +136,7 @@ static int last_outside(const vr_engine *vr) {
     int place = vr->qr.size - 1;
     for (; place >= 0; place--) {
         const int j = vr->active[place];
-        if (!(vr->lower[j] < vr->x[j] && vr->x[j] < vr->upper[j])) break;
+        if (!(vr->v.lower[j] < vr->v.x[j] && vr->v.x[j] < vr->v.upper[j])) break;
     }
     return place;
 }
@@ -147,10 +147,10 @@ static void show(paper *p, bool is_inside) {
     if (!options->trace || p->is_shown) return;
     vr_columns_dots(&vr->D, vr->r, p->F);
     for (int j = 0; j < vr->D.count; j++) {
-        p->F[j] = vr->side[j] ? 0 : p->F[j] - vr->g[j];
-        p->G[j] = vr->side[j] ? 0 : vr_max(vr->G[j], 0);
+        p->F[j] = vr->v.side[j] ? 0 : p->F[j] - vr->v.g[j];
+        p->G[j] = vr->v.side[j] ? 0 : vr_max(vr->G[j], 0);
     }
-    const vr_trace trace = {++p->shown, vr->D.count, vr->x, is_inside ? p->F : NULL,
+    const vr_trace trace = {++p->shown, vr->D.count, vr->v.x, is_inside ? p->F : NULL,
                             is_inside ? p->G : NULL};
     options->trace(&trace, options->context);
     p->is_shown = true;
@@ -175,14 +175,14 @@ static bool accepts_ray(void *context, const double *direction) {
 /* Moves the offered x(j), with the active variables following it across any bound. */
 static void move(vr_engine *vr, int j, double amount) {
     vr_price_offered(vr, j);
-    vr->x[j] += amount;
-    for (int k = 0; k < vr->qr.size; k++) vr->x[vr->active[k]] += amount * vr->step[k];
+    vr->v.x[j] += amount;
+    for (int k = 0; k < vr->qr.size; k++) vr->v.x[vr->active[k]] += amount * vr->step[k];
     vr_axpy(vr->D.rows, -amount, vr->qr.v, vr->r);
     vr_price_moved(vr, amount);
 }
 
 static double merit(const vr_engine *vr) {
-    return 0.5 * vr_dot(vr->D.rows, vr->r, vr->r) + vr_dot(vr->D.count, vr->g, vr->x);
+    return 0.5 * vr_dot(vr->D.rows, vr->r, vr->r) + vr_dot(vr->D.count, vr->v.g, vr->v.x);
 }
 
 /* The printed steps, for as long as they descend. They end with x within its bounds. */
@@ -195,19 +195,19 @@ static void follow_the_paper(paper *p) {
         if (j == VR_NONE) return;
         const double length = vr_engine_offer(vr, j, 1), distance = vr->qr.distance;
         if (distance <= NOTHING * length || vr->qr.size == vr->qr.capacity || stops(p)) return;
-        move(vr, j, (vr->pull[j] - vr->g[j]) / (distance * distance)); /* step 8 */
+        move(vr, j, (vr->pull[j] - vr->v.g[j]) / (distance * distance)); /* step 8 */
         vr_engine_activate(vr, j, 1, length);                          /* steps 5-7 */
 
         for (int place; (place = last_outside(vr)) != VR_NONE;) { /* steps 9-12 */
             const int out = vr->active[place];
-            const double bound = vr_clamp(vr->x[out], vr->lower[out], vr->upper[out]);
+            const double bound = vr_clamp(vr->v.x[out], vr->v.lower[out], vr->v.upper[out]);
             show(p, false);
             vr_task_stops(p->task); /* a stop must wait until x is within its bounds */
             p->is_shown = false;
             vr_engine_deactivate(vr, place); /* steps 13-17 */
             vr_engine_offer(vr, out, 1);
-            move(vr, out, bound - vr->x[out]); /* step 8 again */
-            vr->x[out] = bound;
+            move(vr, out, bound - vr->v.x[out]); /* step 8 again */
+            vr->v.x[out] = bound;
             vr_price_open(vr, out);
         }
     }
@@ -219,7 +219,7 @@ static vr_verdict judge(const paper *p, double s) {
     const vr_engine *vr = &p->vr;
     const int m = p->task->data->A.rows, below = vr->D.rows - m;
     double terms = vr_norm(vr->D.rows, p->h);
-    for (int j = 0; j < vr->D.count; j++) terms += fabs(vr->x[j]) * vr->D.norm[j];
+    for (int j = 0; j < vr->D.count; j++) terms += fabs(vr->v.x[j]) * vr->D.norm[j];
     if (p->epsilon == 0) return s <= NOTHING * terms ? VR_VERDICT_SOLVED : VR_VERDICT_NO_SOLUTION;
 
     const double b = vr_norm(m, p->h), f = vr_norm(below, p->h + m) / p->epsilon;
@@ -246,15 +246,15 @@ static void conclude(const paper *p, double z0, vr_result *result) {
         to_duals = 2 * p->share / weight;
     }
 
-    vr_copy(n, vr->x, point->x);
+    vr_copy(n, vr->v.x, point->x);
     for (int j = 0; j < n; j++)
-        point->column_states[j] = vr->side[j] ? 0 : vr_state_at(vr->x[j], vr->lower[j], vr->upper[j]);
+        point->column_states[j] = vr->v.side[j] ? 0 : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
     for (int i = 0, slack = n; i < m; i++) {
         const bool is_equality = data->row_lower[i] == data->row_upper[i];
         const int j = is_equality ? VR_NONE : slack++;
         const int at = is_equality   ? VR_AT_LOWER
-                       : vr->side[j] ? VR_NOT_HELD
-                                     : vr_state_at(vr->x[j], vr->lower[j], vr->upper[j]);
+                       : vr->v.side[j] ? VR_NOT_HELD
+                                     : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
         point->row_states[i] = (vr_state)(isfinite(data->row_upper[i]) ? -at : at);
         point->y[i] = at ? to_duals * vr->r[i] : 0;
     }

@@ -8,6 +8,7 @@
 
 #define DEFAULT_TOLERANCE 1e-9
 #define DEFAULT_EPSILON 1e-5
+#define EMPTY_ROW_MISS (4 * DBL_EPSILON)
 
 /* ---- Options ---- */
 
@@ -66,6 +67,8 @@ static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from) {
     data->upper = solver->upper = vr_take_copy(arena, from->upper, n, size);
     data->row_lower = solver->row_lower = vr_take_copy(arena, from->row_lower, m, size);
     data->row_upper = solver->row_upper = vr_take_copy(arena, from->row_upper, m, size);
+    solver->eased_lower = vr_take(arena, m, size);
+    solver->eased_upper = vr_take(arena, m, size);
     solver->row_duals = vr_take(arena, m, size);
     solver->reduced_costs = vr_take(arena, n, size);
     vr_point_lay_out(&solver->point, arena, from);
@@ -131,6 +134,31 @@ static vr_task task_of(vr_solver *solver, vr_watch *watch, vr_error *error) {
                      .error = error};
 }
 
+static bool is_empty_row(const vr_matrix *A, int i) {
+    for (int j = 0; j < A->columns; j++)
+        if (vr_matrix_entry(A, i, j) != 0) return false;
+    return true;
+}
+
+/* A row without entries has no terms to measure a violation against. If its limits miss 0 by what
+ * looks like the rounding of the program that made them, points solver->data at limits that
+ * admit 0, and returns true. */
+static bool ease_empty_rows(vr_solver *solver) {
+    vr_data *data = &solver->data;
+    bool eased = false;
+    for (int i = 0; i < data->A.rows; i++) {
+        const double miss = vr_max(data->row_lower[i], -data->row_upper[i]);
+        if (!(miss <= EMPTY_ROW_MISS && miss > 0 && is_empty_row(&data->A, i))) continue;
+        if (!eased) vr_copy(data->A.rows, solver->row_lower, solver->eased_lower);
+        if (!eased) vr_copy(data->A.rows, solver->row_upper, solver->eased_upper);
+        solver->eased_lower[i] = -INFINITY;
+        solver->eased_upper[i] = INFINITY;
+        eased = true;
+    }
+    if (eased) data->row_lower = solver->eased_lower, data->row_upper = solver->eased_upper;
+    return eased;
+}
+
 vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_error *error) {
     const vr_data *data = &solver->data;
     vr_point *point = &solver->point;
@@ -142,7 +170,11 @@ vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_
         memset(point->column_states, VR_NOT_HELD, (size_t)data->columns);
         memset(point->row_states, VR_NOT_HELD, (size_t)data->A.rows);
     }
+    if (ease_empty_rows(solver))
+        task.warning = "a row without entries has limits that miss 0 by rounding; it was ignored";
     *status = vr_chain_solve(&solver->chain, &task);
+    solver->data.row_lower = solver->row_lower;
+    solver->data.row_upper = solver->row_upper;
     solver->result.warning = task.warning;
     solver->start = task.code || *status == VR_INACCURATE ? VR_START_COLD : VR_START_RESUME;
     return task.code;

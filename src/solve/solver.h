@@ -12,6 +12,7 @@ struct vr_solver {
     /* The problem as it now stands, to be minimised. Its vectors are the ones below. */
     vr_data data;
     double *f, *c, *row_lower, *row_upper, *lower, *upper;
+    double *eased_lower, *eased_upper; /* the row limits that the default method works with */
     void *numbers; /* holds data.exact, once an update has given some */
     unsigned replaced; /* a bit for each vr_part whose exact numbers in data.exact are outdated */
 

@@ -1,6 +1,9 @@
 #include "solve/system.h"
 
-enum { PANEL = 16 }; /* columns gathered at once */
+enum {
+    PANEL = 16, /* columns gathered at once */
+ GUESS_FROM = 24 /* rows; with fewer, a guess saves nothing */
+};
 
 static int most_rows(const vr_data *data) {
     const int ridge_rows = data->ridge > 0 ? data->columns : 0;
@@ -9,7 +12,7 @@ static int most_rows(const vr_data *data) {
 
 void vr_system_lay_out(vr_system *system, vr_arena *arena, const vr_data *data) {
     const int n = data->columns, m = data->A.rows, p = data->E.rows;
-    vr_engine_lay_out(&system->vr, arena, most_rows(data), n, m);
+    vr_engine_lay_out(&system->vr, arena, most_rows(data), n, m, most_rows(data) >= GUESS_FROM);
     vr_scaling_lay_out(&system->scaling, arena, data);
     vr_root_lay_out(&system->root, arena, &data->P);
     double **const by_column[] = {&system->x, &system->lower, &system->upper, &system->unit};
@@ -111,7 +114,7 @@ static void load_residual(vr_system *system) {
 static void add_product(vr_system *system, const vr_matrix *M, const double *v) {
     if (!M->layout || vr_largest(M->columns, v) == 0) return;
     vr_matrix_apply_doubled(M, v, system->high, system->low);
-    vr_matrix_apply(M, v, system->vr.g, system->size); /* g is scratch until it is loaded */
+    vr_matrix_apply(M, v, system->vr.v.g, system->size); /* g is scratch until it is loaded */
 }
 
 static void add_objective_gradient(vr_system *system) {
@@ -139,7 +142,7 @@ static void load_costs(vr_system *system) {
     vr_zero(n, system->high);
     vr_zero(n, system->low);
     vr_zero(n, system->size);
-    vr_zero(n, vr->g);
+    vr_zero(n, vr->v.g);
     const vr_matrix At = vr_transposed(&data->A);
     for (int i = 0; i < m; i++) system->spare[i] = -system->y[i];
     add_product(system, &At, system->spare);
@@ -149,7 +152,7 @@ static void load_costs(vr_system *system) {
     for (int j = 0; j < n + m; j++) {
         const double scale = objective_weight(system) * system->unit[j];
         const double size = scale * (j < n ? system->size[j] : fabs(system->y[j - n]));
-        vr->g[j] = scale * (j < n ? system->high[j] + system->low[j] : system->y[j - n]);
+        vr->v.g[j] = scale * (j < n ? system->high[j] + system->low[j] : system->y[j - n]);
         vr->noise[j] = system->doubt * size;
         if (vr->D.norm[j] > 0) system->cost_size = vr_max(size / vr->D.norm[j], system->cost_size);
     }
@@ -158,9 +161,9 @@ static void load_costs(vr_system *system) {
 void vr_system_load(vr_system *system) {
     vr_engine *vr = &system->vr;
     for (int j = 0; j < vr->D.count; j++) {
-        vr->x[j] = 0;
-        vr->lower[j] = (system->lower[j] - system->x[j]) / system->unit[j];
-        vr->upper[j] = (system->upper[j] - system->x[j]) / system->unit[j];
+        vr->v.x[j] = 0;
+        vr->v.lower[j] = (system->lower[j] - system->x[j]) / system->unit[j];
+        vr->v.upper[j] = (system->upper[j] - system->x[j]) / system->unit[j];
     }
     load_residual(system);
     load_costs(system);
@@ -171,16 +174,16 @@ void vr_system_store(vr_system *system) {
     const vr_engine *vr = &system->vr;
     const int n = data->columns, m = data->A.rows;
     for (int j = 0; j < n + m; j++) {
-        if (vr->x[j] == 0) continue;
-        const int state = vr_state_at(vr->x[j], vr->lower[j], vr->upper[j]);
-        system->x[j] = vr_place(system->x[j] + system->unit[j] * vr->x[j], state, system->lower[j],
+        if (vr->v.x[j] == 0) continue;
+        const int state = vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
+        system->x[j] = vr_place(system->x[j] + system->unit[j] * vr->v.x[j], state, system->lower[j],
                                 system->upper[j]);
     }
-    system->moved = vr_largest(n, vr->x);
+    system->moved = vr_largest(n, vr->v.x);
     system->violation = vr_largest(m, vr->r);
     for (int i = 0; i < m; i++) {
         system->y[i] += vr_system_push(system, i) / objective_weight(system);
-        if (vr->side[n + i]) system->y[i] = 0;
+        if (vr->v.side[n + i]) system->y[i] = 0;
     }
     for (int i = 0; system->epsilon > 0 && i < data->E.rows; i++)
         if (vr_weight(data, i) > 0)

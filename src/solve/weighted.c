@@ -1,5 +1,6 @@
 /* The weighted form, which solves every problem: passes over the system of system.h, with ε
  * lowered whenever the constraints' residual stalls. */
+#include "engine/guess.h"
 #include "solve/finish.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,6 +23,7 @@ enum {
 typedef struct weighted {
     vr_system system;
     vr_task *task;
+    void (*guess)(vr_engine *vr); /* for the next pass, or NULL */
     bool is_warm; /* y and ε belong to a solution */
 
     double *best_x, *best_y;
@@ -136,26 +138,28 @@ static void start(weighted *w, vr_task *task) {
                                system->epsilon >= scaled_epsilon(system, 0x1p-16);
     if (!resumes) system->vr.qr.size = 0;
     if (!keeps_epsilon) vr_system_reweigh(system, epsilon);
-    if (!resumes) choose_active_set(system, task);
+    w->guess = NULL;
+    if (task->start == VR_START_COLD && system->vr.guess_room && ENV("GUESS", 1)) {
+        if (task->data->E.rows) w->guess = vr_guess_by_shortlist;
+        else if (system->vr.qr.capacity == system->vr.D.rows && system->vr.D.rows <= 3500) w->guess = vr_guess_by_interior;
+    }
+    if (!resumes && !w->guess) choose_active_set(system, task);
     if (resumes && w->is_warm) vr_copy(task->data->A.rows, task->point->y, system->y);
 }
 
 /* ---- Passes ---- */
 
-static bool is_rounding(int count, const double *value, const double *size) {
-    for (int i = 0; i < count; i++)
-        if (!(fabs(value[i]) <= 4 * DBL_EPSILON * size[i])) return false;
-    return true;
-}
-
 /* With no linear term, a residual that is only rounding ends the search: more columns would fit
  * the noise. `fits` says that the last pass ended there. */
-static vr_ending run_pass(vr_system *system, bool fits) {
+static vr_ending run_pass(weighted *w, bool fits) {
+    vr_system *system = &w->system;
     vr_engine *vr = &system->vr;
     vr_system_load(system);
     const bool is_plain = !system->data->P.layout && system->data->ridge == 0 &&
-                          vr_largest(vr->D.count, vr->g) == 0 && system->cost_size == 0;
+                          vr_largest(vr->D.count, vr->v.g) == 0 && system->cost_size == 0;
     vr->enough = !is_plain ? -1 : fits ? INFINITY : 4 * DBL_EPSILON * vr_norm(vr->D.rows, vr->r);
+    if (w->guess) w->guess(vr);
+    w->guess = NULL;
     vr_ending ending = vr_engine_run(vr);
     if (ending == VR_ENGINE_OPTIMAL && vr_is_linear(system->data) && system->epsilon > 0)
         ending = vr_engine_to_vertex(vr);
@@ -191,7 +195,7 @@ static vr_status seek_feasibility(weighted *w) {
     vr_system_reweigh(system, 0);
     vr_zero(task->data->A.rows, system->y);
     for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
-        const vr_ending ending = run_pass(system, false);
+        const vr_ending ending = run_pass(w, false);
         vr_finish_point(system, task, &peaks);
         if (getenv("LOG")) fprintf(stderr, "feas %d end %d its %ld k %d primal %.1e\n", pass, ending, task->watch->progress.iterations, system->vr.qr.size, task->point->primal_error);
         if (task->point->primal_error <= task->tolerance) return VR_OPTIMAL;
@@ -224,7 +228,7 @@ static vr_status optimise(weighted *w) {
     double violation = INFINITY, moved = INFINITY, last_error = INFINITY;
     bool fits = false, is_feasible = false;
     for (int pass = 0, refinements = 0; pass < MOST_PASSES; pass++) {
-        const vr_ending ending = run_pass(system, fits);
+        const vr_ending ending = run_pass(w, fits);
         if (ending == VR_ENGINE_RAY) return confirm_unbounded(w);
         const double error = vr_finish_point(system, task, &peaks);
         remember(w, error);
@@ -237,7 +241,7 @@ static vr_status optimise(weighted *w) {
                       (is_still && (error <= 1e-14 || error > 0.5 * last_error))))
             break;
         fits = holds && point->primal_error <= 4 * DBL_EPSILON &&
-               is_rounding(task->data->E.rows, point->misfit, point->misfit_size);
+               vr_is_exact_fit(task->data, point);
 
         const bool is_met = vr_max(point->primal_error, point->gap_error) <= 1e-14;
         const bool stalls = !is_met && system->violation > STALL * violation &&
@@ -264,7 +268,7 @@ static vr_status optimise(weighted *w) {
 static vr_status solve(void *state, vr_task *task) {
     weighted *w = state;
     vr_system *system = &w->system;
-    task->warning = vr_root_warning(&system->root);
+    if (system->root.shifted) task->warning = vr_root_warning(&system->root);
     start(w, task);
     vr_status status = optimise(w);
     if (task->watch->stopped && (status == VR_OPTIMAL || status == VR_INACCURATE))

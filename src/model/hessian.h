@@ -1,0 +1,16 @@
+/* The normal equations, for the forms that guess with them. */
+#ifndef VR_MODEL_HESSIAN_H
+#define VR_MODEL_HESSIAN_H
+
+#include "model/problem.h"
+
+/* The room that vr_hessian needs for a panel, in doubles. */
+size_t vr_hessian_room(const vr_data *data);
+
+/* Writes the lower triangle of Eᵀ·weights·E + ridge·I + P. */
+void vr_hessian(const vr_data *data, double *H, double *panel);
+
+/* out = Eᵀ·weights·f. work has a place for each row of E. */
+void vr_weighted_target(const vr_data *data, double *out, double *work);
+
+#endif

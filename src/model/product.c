@@ -1,0 +1,91 @@
+/* Products with the user's matrices: the rest of matrix.h. */
+#include "model/matrix.h"
+
+#include "engine/dense.h"
+
+typedef enum kind { PLAIN, SIZED, DOUBLED } kind;
+
+bool vr_is_mostly_zero(int count, const double *x) {
+    int allowed = count / 4;
+    for (int j = 0; j < count; j++)
+        if (x[j] != 0 && --allowed < 0) return false;
+    return true;
+}
+
+static inline void apply_sparse(const vr_matrix *M, kind how, const double *x, double *first,
+                                double *second) {
+    const bool by_rows = vr_is_by_rows(M);
+    for (int k = 0; k < vr_line_count(M); k++) {
+        if (!by_rows && x[k] == 0) continue;
+        for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
+            const int i = by_rows ? k : M->indices[at], j = by_rows ? M->indices[at] : k;
+            if (how == DOUBLED)
+                vr_add_doubled(M->values[at], x[j], &first[i], &second[i]);
+            else
+                first[i] += M->values[at] * x[j];
+            if (how == SIZED) second[i] += fabs(M->values[at] * x[j]);
+        }
+    }
+}
+
+static inline void apply_columns(const vr_matrix *M, kind how, int from, int count, const double *x,
+                                 double *first, double *second) {
+    const double *columns = M->values + vr_at(0, from, M->stride);
+    if (how == PLAIN)
+        vr_combine(M->rows, count, columns, M->stride, 1, x + from, first);
+    else
+        (how == SIZED ? vr_kernels()->combine_sized : vr_kernels()->combine_doubled)(
+            M->rows, count, columns, M->stride, x + from, first, second);
+}
+
+static inline void apply(const vr_matrix *M, kind how, const double *x, double *first,
+                         double *second) {
+    if (!M->rows || !M->columns) return;
+    if (vr_is_sparse(M)) {
+        apply_sparse(M, how, x, first, second);
+    } else if (vr_is_by_rows(M) && how == PLAIN) {
+        vr_dots(M->columns, M->rows, M->values, M->stride, x, first);
+    } else if (vr_is_by_rows(M)) {
+        (how == SIZED ? vr_kernels()->dots_sized : vr_kernels()->dots_doubled)(
+            M->columns, M->rows, M->values, M->stride, x, first, second);
+    } else if (M->rows >= 16 && vr_is_mostly_zero(M->columns, x)) {
+        for (int j = 0; j < M->columns; j++)
+            if (x[j] != 0) apply_columns(M, how, j, 1, x, first, second);
+    } else {
+        apply_columns(M, how, 0, M->columns, x, first, second);
+    }
+}
+
+void vr_matrix_multiply(const vr_matrix *M, const double *x, double *out) {
+    vr_zero(M->rows, out);
+    apply(M, PLAIN, x, out, out);
+}
+
+void vr_matrix_apply(const vr_matrix *M, const double *x, double *value, double *size) {
+    apply(M, SIZED, x, value, size);
+}
+
+void vr_matrix_apply_doubled(const vr_matrix *M, const double *x, double *high, double *low) {
+    apply(M, DOUBLED, x, high, low);
+}
+
+void vr_matrix_column_lengths(const vr_matrix *M, const double *weights, double *length) {
+    vr_zero(M->columns, length);
+    for (int k = 0; k < vr_line_count(M); k++) {
+        const vr_line line = vr_line_of(M, k);
+        const double *v = line.values;
+        if (M->layout == VR_ROW_MAJOR) {
+            const double weight = weights ? weights[k] : 1;
+            for (int j = 0; j < line.count; j++) length[j] += weight * v[j] * v[j];
+        } else if (M->layout == VR_CSR) {
+            for (int at = 0; at < line.count; at++)
+                length[line.indices[at]] += (weights ? weights[k] : 1) * v[at] * v[at];
+        } else if (weights) {
+            for (int at = 0; at < line.count; at++)
+                length[k] += weights[vr_line_index(&line, at)] * v[at] * v[at];
+        } else {
+            length[k] = vr_dot(line.count, v, v);
+        }
+    }
+    for (int j = 0; j < M->columns; j++) length[j] = sqrt(length[j]);
+}

@@ -1,0 +1,191 @@
+/* The box form, for least squares with bounds alone. The shortlist method finds the active set on
+ * the normal equations. Its answer is then corrected with residuals from E itself until the
+ * corrections are rounding, and is accepted only if the active columns are well-conditioned and
+ * no sign is in doubt. Anything else is passed on as a guess. */
+#include "engine/shortlist.h"
+#include "model/hessian.h"
+#include "solve/form.h"
+
+/* Refinement gains about −log10(eps·κ²) digits a step. */
+#define MOST_CONDITION 1e6
+enum { MOST_REFINEMENTS = 5 };
+
+/* The rounding of F in the normal equations, relative to ‖d‖ and the size of the fit. */
+#define NOISE 1e-14
+
+typedef struct box {
+    const vr_data *data;
+    vr_shortlist s;
+    double *H; /* NULL if E is too wide for it to be worth forming */
+    double *norm, *unit, *pull_at_zero, *panel, *work;
+    int solves;
+} box;
+
+static bool suits(const vr_data *data) {
+    return data->E.rows && data->columns && !data->A.rows && !data->P.layout;
+}
+
+static void *lay_out(vr_arena *arena, const vr_data *data) {
+    const int n = data->columns, p = data->E.rows;
+    box measured, *state = vr_take(arena, 1, sizeof *state), *b = state ? state : &measured;
+    vr_shortlist *s = &b->s;
+    *b = (box){.data = data, .s = {.columns = n, .ridge = data->ridge}};
+    s->capacity = data->ridge > 0 ? n : vr_fewer(n, p);
+    vr_shortlist_lay_out(s, arena, n, s->capacity);
+    s->L = vr_take_matrix(arena, s->capacity, s->capacity);
+    s->gathered = vr_take_matrix(arena, p, vr_fewer(s->capacity + VR_LONGEST_SHORTLIST, n));
+    s->active = vr_take_ints(arena, n);
+    s->v.side = vr_take(arena, (size_t)n, sizeof *s->v.side);
+    s->r = vr_take_doubles(arena, p);
+    if (n <= 2 * s->capacity) b->H = vr_take_matrix(arena, n, n);
+    s->norm = b->norm = vr_take_doubles(arena, n);
+    b->unit = vr_take_doubles(arena, n);
+    s->pull_at_zero = b->pull_at_zero = vr_take_doubles(arena, n);
+    b->panel = vr_take(arena, vr_hessian_room(data), sizeof(double));
+    b->work = vr_take_doubles(arena, p);
+    return state;
+}
+
+/* ---- E as the shortlist method's D ---- */
+
+static void gather(const void *context, const int *list, int count, double *out) {
+    const vr_data *data = ((const box *)context)->data;
+    const int p = data->E.rows;
+    vr_matrix_gather(&data->E, list, 0, count, out, p);
+    for (int i = 0; data->weights && i < p; i++) BLAS(dscal)(count, sqrt(data->weights[i]), out + i, p);
+}
+
+static void dots(const void *context, const double *v, double *out) {
+    const box *b = context;
+    const vr_matrix Et = vr_transposed(&b->data->E);
+    for (int i = 0; b->data->weights && i < Et.columns; i++)
+        b->work[i] = sqrt(b->data->weights[i]) * v[i];
+    vr_matrix_multiply(&Et, b->data->weights ? b->work : v, out);
+}
+
+static void form_hessian(box *b) {
+    const int n = b->data->columns;
+    vr_hessian(b->data, b->H, b->panel);
+    for (int j = 0; j < n; j++) {
+        b->norm[j] = sqrt(b->H[vr_at(j, j, n)]);
+        for (int i = j + 1; i < n; i++) b->H[vr_at(j, i, n)] = b->H[vr_at(i, j, n)];
+    }
+    b->s.H = b->H;
+}
+
+/* All of EᵀE costs more than the part that one solve needs, unless it is small, or E is so tall
+ * that each pass over it counts. */
+static bool set_up(void *state, vr_task *task) {
+    box *b = state;
+    const vr_data *data = task->data;
+    const int n = data->columns, p = data->E.rows;
+    b->s.D = (vr_operator){p, gather, dots, b};
+    if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n))) {
+        form_hessian(b);
+    } else {
+        vr_matrix_column_lengths(&data->E, data->weights, b->norm);
+        for (int j = 0; data->ridge > 0 && j < n; j++) b->norm[j] = hypot(b->norm[j], sqrt(data->ridge));
+    }
+    for (int j = 0; j < n; j++) {
+        if (!(b->norm[j] < 1e100 && b->norm[j] > 1e-100) && b->norm[j] != 0) return false;
+        b->unit[j] = b->norm[j] > 0 ? 1 / b->norm[j] : 1;
+    }
+    return true;
+}
+
+/* ---- Solving ---- */
+
+/* The size of the terms of the fit, in units of the residual. */
+static double size_of_fit(const box *b, const double *x, double target) {
+    double square = target * target;
+    for (int j = 0; j < b->data->columns; j++) square += x[j] * b->norm[j] * x[j] * b->norm[j];
+    return sqrt(square);
+}
+
+/* Returns ‖f‖, weighted. */
+static double start(box *b, vr_task *task) {
+    const vr_data *data = task->data;
+    const int n = data->columns, p = data->E.rows;
+    vr_shortlist *s = &b->s;
+    double *x = task->point->x;
+    /* The shortlist method only reads the bounds and g. */
+    s->v = (vr_variables){x, (double *)data->lower, (double *)data->upper, (double *)data->c, NULL, s->v.side};
+    s->stops = vr_task_stops;
+    s->context = task;
+    if (b->solves++ && b->H && !s->H) form_hessian(b);
+    if (task->start != VR_START_RESUME) vr_shortlist_clear(s);
+    for (int j = 0; task->start && j < n; j++)
+        x[j] = vr_place(x[j], task->point->column_states[j], data->lower[j], data->upper[j]);
+
+    vr_copy(p, data->f, s->r);
+    for (int i = 0; data->weights && i < p; i++) s->r[i] *= sqrt(data->weights[i]);
+    const double target = vr_norm(p, s->r);
+    s->noise = NOISE * size_of_fit(b, x, target);
+    if (s->H) {
+        vr_weighted_target(data, b->pull_at_zero, b->work);
+    } else if (vr_largest(n, x) > 0) {
+        vr_matrix_multiply(&data->E, x, b->work);
+        for (int i = 0; i < p; i++) s->r[i] -= sqrt(vr_weight(data, i)) * b->work[i];
+        for (int slot = 0; slot < s->held; slot++) s->seen[slot] = x[s->owner[slot]];
+    }
+    return target;
+}
+
+/* Corrects x until a correction is below `rounding`. Returns the check's error, or infinity. */
+static double refine(box *b, vr_task *task, double rounding) {
+    vr_shortlist *s = &b->s;
+    for (int step = 0; step < MOST_REFINEMENTS; step++) {
+        const double error = vr_check_optimal(task->data, task->point, b->unit);
+        for (int k = 0; k < s->size; k++) s->u[k] = -task->point->z[s->active[k]];
+        if (vr_shortlist_measure(s) <= rounding && error <= task->tolerance) return error;
+        if (!vr_shortlist_settle(s)) break;
+    }
+    return INFINITY;
+}
+
+/* Whether a passive variable's reduced cost is too small for the normal equations to sign. */
+static bool has_doubtful_sign(const box *b, const vr_point *point, double size) {
+    const vr_data *data = b->data;
+    for (int j = 0; j < data->columns; j++) {
+        if (b->s.v.side[j] || data->lower[j] == data->upper[j] || b->norm[j] == 0) continue;
+        const int state = vr_state_at(point->x[j], data->lower[j], data->upper[j]);
+        if (!(-state * point->z[j] > 10 * NOISE * size * b->norm[j])) return true;
+    }
+    return false;
+}
+
+/* Returns the relative error of x if it is accepted, and otherwise −1. */
+static double accept(box *b, vr_task *task, double target) {
+    const vr_data *data = task->data;
+    const vr_point *point = task->point;
+    const double kappa = vr_shortlist_condition(&b->s), size = size_of_fit(b, point->x, target);
+    if (kappa > MOST_CONDITION) return -1;
+    /* A large residual limits any method to eps·κ²·‖r‖. Refinement needs a bound on it first. */
+    if (isinf(refine(b, task, 2 * DBL_EPSILON * kappa * size))) return -1;
+
+    /* An exact fit cannot be bettered, whatever the signs. */
+    if (has_doubtful_sign(b, point, size)) {
+        if (!vr_is_exact_fit(data, point)) return -1;
+        if (data->columns > data->E.rows) return 1;
+    }
+    return DBL_EPSILON * kappa * (1 + (size > 0 ? kappa * point->residual_norm / size : 0));
+}
+
+static vr_status solve(void *state, vr_task *task) {
+    box *b = state;
+    const vr_data *data = task->data;
+    vr_point *point = task->point;
+    const double target = start(b, task);
+    vr_shortlist_run(&b->s);
+    const double error = task->watch->stopped ? -1 : accept(b, task, target);
+    for (int j = 0; j < data->columns; j++)
+        point->column_states[j] =
+            b->s.v.side[j] ? VR_NOT_HELD : vr_state_at(point->x[j], data->lower[j], data->upper[j]);
+    point->digits = error >= 0 ? vr_digits(error) : 0;
+    if (error >= 0) return VR_OPTIMAL;
+    if (task->watch->stopped) vr_check_optimal(data, point, b->unit);
+    task->start = vr_kernels()->all_finite(data->columns, point->x) ? VR_START_GUESS : VR_START_COLD;
+    return task->watch->stopped;
+}
+
+const vr_form vr_box_form = {suits, lay_out, set_up, solve};
