@@ -4,10 +4,9 @@
 
 #include "engine/engine.h"
 
-/* After a run: the condition number of the active columns, each scaled to length 1, together with
- * a sample of the passive ones whose F is lost in rounding, since they might as well be active.
- * It is infinite if one depends on the active columns: then other x are as good. cost_size is the
- * size of the terms of g(j), for each unit of ‖d(j)‖. */
+/* After a run: the condition number of the active columns, each scaled to length 1, raised by the
+ * passive columns whose F is nearest to 0, since they might as well be active. It is infinite if
+ * other x are as good. cost_size is the size of the terms of g(j), for each unit of ‖d(j)‖. */
 double vr_engine_condition(vr_engine *vr, double cost_size);
 
 #endif

@@ -110,47 +110,71 @@ static void check_rows(const vr_data *data, vr_point *point, double objective_si
     point->gap_error = worse(slack, ratio(fabs(gap), objective_size + FLOOR * terms));
 }
 
+static double largest_variable(const vr_data *data, const vr_point *point, const double *unit) {
+    double largest = 0;
+    for (int j = 0; j < data->columns; j++) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
+    return largest;
+}
+
 static void check_rows_with_floor(const vr_data *data, vr_point *point, double objective_size,
                                   const double *unit) {
     const int m = data->A.rows;
-    double largest = 0, *floor = point->scratch;
-    for (int j = 0; j < data->columns; j++) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
+    double *floor = point->scratch;
     multiply(&data->A, unit, floor + m, floor);
-    vr_scale(m, FLOOR * largest, floor);
+    vr_scale(m, FLOOR * largest_variable(data, point, unit), floor);
     check_rows(data, point, objective_size, floor);
 }
 
-static double dual_error(const vr_data *data, const vr_point *point, const double *unit) {
-    double error = 0, largest = 0;
-    for (int j = 0; unit && j < data->columns; j++)
-        largest = vr_max(point->z_size[j] * unit[j], largest);
+/* `floor` is NULL, or has a value for each variable. */
+static double dual_error(const vr_data *data, const vr_point *point, const double *floor) {
+    double error = 0;
     for (int j = 0; j < data->columns; j++) {
         const double z = point->z[j], x = point->x[j];
-        if ((z >= 0 && x == data->lower[j]) || (z <= 0 && x == data->upper[j])) continue;
-        const double floor = unit ? vr_min(FLOOR * largest / unit[j], 1) : 0;
-        error = worse(error, ratio(fabs(z), point->z_size[j] + floor));
+        const bool is_held = ((z >= 0) & (x == data->lower[j])) | ((z <= 0) & (x == data->upper[j]));
+        const double size = point->z_size[j] + (floor ? vr_min(floor[j], 1) : 0);
+        error = worse(error, ratio(is_held ? 0 : fabs(z), size));
     }
     return error;
+}
+
+/* The terms of Ex − f belong in z_size too, but finding them takes another pass over E. */
+static void add_misfit_terms(const vr_data *data, vr_point *point) {
+    const vr_matrix Et = vr_transposed(&data->E);
+    vr_zero(data->columns, point->scratch);
+    vr_matrix_apply(&Et, point->misfit_size, point->scratch, point->z_size);
+}
+
+/* The floor comes from the largest gradient, and from the curvature times the largest variable. */
+static double dual_error_with_floor(const vr_data *data, vr_point *point, const double *unit) {
+    const int n = data->columns;
+    double gradient = 0, *floor = point->scratch, *length = floor + n;
+    for (int j = 0; j < n; j++) gradient = vr_max(point->z_size[j] * unit[j], gradient);
+    const double x = largest_variable(data, point, unit);
+    vr_matrix_column_lengths(&data->E, data->weights, length);
+    for (int j = 0; j < n; j++) {
+        const double P = data->P.layout ? fabs(vr_matrix_entry(&data->P, j, j)) : 0;
+        floor[j] = FLOOR * (gradient / unit[j] + (P + data->ridge + length[j] * length[j]) * x * unit[j]);
+    }
+    return dual_error(data, point, floor);
 }
 
 double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit) {
     const double size = evaluate(data, point);
     check_rows(data, point, size, NULL);
-    if (unit && vr_max(point->primal_error, point->gap_error) > NO_ERROR)
+    if (unit && vr_max(point->primal_error, point->gap_error) > CERTAIN)
         check_rows_with_floor(data, point, size, unit);
     for (int j = 0; j < data->columns; j++) {
         const double x = point->x[j];
         if (!(data->lower[j] <= x && x <= data->upper[j] && isfinite(x)))
             point->primal_error = INFINITY;
     }
-    point->dual_error = dual_error(data, point, unit);
-    /* The terms of Ex − f count towards z_size too, but finding them takes another pass over E. */
-    if (data->E.rows && point->dual_error > CERTAIN) {
-        const vr_matrix Et = vr_transposed(&data->E);
-        vr_zero(data->columns, point->scratch);
-        vr_matrix_apply(&Et, point->misfit_size, point->scratch, point->z_size);
-        point->dual_error = dual_error(data, point, unit);
+    point->dual_error = dual_error(data, point, NULL);
+    if (data->E.rows && point->dual_error > 10 * CERTAIN) {
+        add_misfit_terms(data, point);
+        point->dual_error = dual_error(data, point, NULL);
     }
+    if (unit && point->dual_error > 10 * CERTAIN)
+        point->dual_error = dual_error_with_floor(data, point, unit);
     return worse(worse(point->primal_error, point->dual_error), point->gap_error);
 }
 

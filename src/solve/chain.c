@@ -8,11 +8,11 @@
  * next form its factorisation. */
 enum { MOST_FAILURES = 3 };
 
-static const vr_form *const FORMS[] = {&vr_box_form, &vr_dual_form, &vr_weighted_form};
+static const vr_form *const FORMS[] = {&vr_box_form, &vr_dual_form, &vr_transposed_form, &vr_weighted_form};
 
 vr_code vr_chain_open(vr_chain *chain, const vr_data *data, vr_error *error) {
     *chain = (vr_chain){.ready = -1};
-    size_t bytes = 0;
+    
     for (size_t k = 0; k < sizeof FORMS / sizeof FORMS[0]; k++) {
         if (!FORMS[k]->suits(data)) continue;
         vr_arena arena = {0};
@@ -21,10 +21,10 @@ vr_code vr_chain_open(vr_chain *chain, const vr_data *data, vr_error *error) {
         if (vr_require_memory((double)arena.used, "the dense system", chain->count ? NULL : error))
             continue;
         chain->forms[chain->count++] = FORMS[k];
-        if (arena.used > bytes) bytes = arena.used;
+        if (arena.used > chain->bytes) chain->bytes = arena.used;
     }
     if (!chain->count) return VR_ERROR_MEMORY;
-    chain->workspace = malloc(bytes + VR_ALIGNMENT);
+    chain->workspace = malloc(chain->bytes + VR_ALIGNMENT);
     return chain->workspace ? VR_OK : vr_out_of_memory(error);
 }
 
@@ -33,7 +33,8 @@ static bool make_ready(vr_chain *chain, int k, vr_task *task) {
     if (task->start == VR_START_RESUME) task->start = VR_START_GUESS;
     vr_arena arena = vr_arena_over(chain->workspace);
     chain->state = chain->forms[k]->lay_out(&arena, task->data);
-    chain->ready = chain->forms[k]->set_up(chain->state, task) ? k : -1;
+    /* Limits that have changed since the chain was opened can make a form need more room. */
+    chain->ready = arena.used <= chain->bytes && chain->forms[k]->set_up(chain->state, task) ? k : -1;
     return chain->ready == k;
 }
 

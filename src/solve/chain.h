@@ -12,6 +12,7 @@ typedef struct vr_chain {
     int count;
     int ready; /* the form that is set up in the workspace, or −1 */
     void *workspace, *state;
+    size_t bytes;
 } vr_chain;
 
 /* Allocates all that any solve will need. */

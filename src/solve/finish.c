@@ -104,12 +104,13 @@ bool vr_finish_ray(const vr_system *system, vr_task *task, const double *directi
 
 /* Rounding the data moves the solution of a least-squares problem by about eps·(κ + κ²·the size
  * of its linear term and residual), and a vertex by eps·κ. */
-int vr_finish_digits(vr_system *system) {
+int vr_finish_digits(vr_system *system, const vr_point *point) {
     vr_engine *vr = &system->vr;
     const double kappa = vr_engine_condition(vr, system->cost_size);
     double x_size = 0;
     for (int j = 0; j < system->data->columns; j++)
         x_size = vr_max(fabs(system->x[j]) / system->unit[j] * vr->D.norm[j], x_size);
     const bool is_curved = !vr_is_linear(system->data) && x_size > 0;
-    return vr_digits(DBL_EPSILON * kappa * (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
+    const double error = vr_max(DBL_EPSILON, vr_max(point->primal_error, point->gap_error));
+    return vr_digits(error * kappa * (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
 }

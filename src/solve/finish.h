@@ -18,6 +18,6 @@ bool vr_finish_infeasible(const vr_system *system, vr_task *task, const double *
 bool vr_finish_ray(const vr_system *system, vr_task *task, const double *direction);
 
 /* The digits of x that the final factor vouches for. Spoils the engine's incoming column. */
-int vr_finish_digits(vr_system *system);
+int vr_finish_digits(vr_system *system, const vr_point *point);
 
 #endif

@@ -9,6 +9,8 @@ library_sources += files(
   'paper.c',
   'solver.c',
   'system.c',
+  'transpose.c',
+  'transposed.c',
   'update.c',
   'weighted.c',
 )

@@ -274,7 +274,7 @@ static vr_status solve(void *state, vr_task *task) {
     if (task->watch->stopped && (status == VR_OPTIMAL || status == VR_INACCURATE))
         status = task->watch->stopped;
     w->is_warm = status == VR_OPTIMAL;
-    task->point->digits = w->is_warm ? vr_finish_digits(system) : 0;
+    task->point->digits = w->is_warm ? vr_finish_digits(system, task->point) : 0;
     if (system->epsilon == 0) {
         vr_zero(task->data->A.rows, task->point->y);
         vr_check_optimal(task->data, task->point, system->unit);

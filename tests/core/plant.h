@@ -1,0 +1,30 @@
+/* Seeded problems whose answer is known by construction. The data are small whole numbers, so the
+ * planted answer is exact, and they are full of ties, zeros and dependent rows and columns. */
+#ifndef TESTS_CORE_PLANT_H
+#define TESTS_CORE_PLANT_H
+
+#include "support.h"
+
+typedef struct planted {
+    vr_status status;
+    double objective, objective_size; /* if optimal */
+    int n, m, p;
+    bool has_P;
+    double *E, *f, *P, *c, *A, *row_lower, *row_upper, *lower, *upper; /* row-major */
+} planted;
+
+/* Of up to about `size` rows and columns. */
+planted plant(uint64_t *seed, int size);
+
+/* Permutes and repeats rows, and multiplies rows, columns and the objective by numbers from
+ * 1/spread to spread. */
+void disguise(uint64_t *seed, planted *problem, double spread);
+
+vr_data data_of(const planted *problem);
+
+/* What is wrong with the result, or NULL. This shares nothing with the library's check. */
+const char *fault_of(const planted *problem, const vr_result *result);
+
+void free_planted(planted *problem);
+
+#endif
