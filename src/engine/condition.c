@@ -26,6 +26,7 @@ static int weakest(const vr_engine *vr, double *margin) {
 
 double vr_engine_condition(vr_engine *vr, double cost_size) {
     double kappa = active_condition(vr);
+    const double doubt = DBL_EPSILON * kappa; /* of F, relative to its terms */
     vr_price_refresh(vr);
     vr_columns_dots(&vr->D, vr->r, vr->pull);
     for (int sampled = 0; sampled < TIES_SAMPLED && kappa < 1 / DBL_EPSILON; sampled++) {
@@ -35,7 +36,7 @@ double vr_engine_condition(vr_engine *vr, double cost_size) {
         vr_price_close(vr, j);
         /* Either the curvature or the slope holds x(j) in place, whichever is the stronger. */
         const double length = vr_engine_offer(vr, j, 1);
-        const double slope = margin > 0 ? margin * vr->D.norm[j] / cost_size : 0;
+        const double slope = margin > 0 ? (margin / cost_size - doubt) * vr->D.norm[j] : 0;
         kappa = vr_max(length / vr_max(vr->qr.distance, slope), kappa);
     }
     return kappa;

@@ -112,7 +112,7 @@ static void check_rows(const vr_data *data, vr_point *point, double objective_si
 
 static double largest_variable(const vr_data *data, const vr_point *point, const double *unit) {
     double largest = 0;
-    for (int j = 0; j < data->columns; j++) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
+    for (int j = 0; j < data->columns; j++) if (unit[j] > 0) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
     return largest;
 }
 
@@ -154,6 +154,7 @@ static double dual_error_with_floor(const vr_data *data, vr_point *point, const 
     for (int j = 0; j < n; j++) {
         const double P = data->P.layout ? fabs(vr_matrix_entry(&data->P, j, j)) : 0;
         floor[j] = FLOOR * (gradient / unit[j] + (P + data->ridge + length[j] * length[j]) * x * unit[j]);
+        if (unit[j] == 0) floor[j] = 0;
     }
     return dual_error(data, point, floor);
 }

@@ -24,7 +24,8 @@ typedef struct vr_point {
 void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data);
 
 /* Fills in all that follows from x and y, and returns the largest error, or infinity for a NaN.
- * `unit` is each variable's natural size up to a common factor, or NULL if none is known. */
+ * `unit` is each variable's natural size up to a common factor, or 0 if it has none; it may
+ * be NULL. */
 double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit);
 
 /* After that: whether the objective is a sum of squares whose residuals are all rounding. */

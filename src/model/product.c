@@ -69,6 +69,19 @@ void vr_matrix_apply_doubled(const vr_matrix *M, const double *x, double *high, 
     apply(M, DOUBLED, x, high, low);
 }
 
+/* Slow, but no square underflows or overflows. */
+static double careful_length(const vr_matrix *M, const double *weights, int j) {
+    const bool by_rows = vr_is_by_rows(M);
+    const vr_line line = by_rows ? (vr_line){M->rows, NULL, NULL} : vr_line_of(M, j);
+    double length = 0;
+    for (int at = 0; at < line.count; at++) {
+        const int i = vr_line_index(&line, at);
+        const double value = by_rows ? vr_matrix_entry(M, i, j) : line.values[at];
+        if (value != 0) length = hypot(length, weights ? value * sqrt(weights[i]) : value);
+    }
+    return length;
+}
+
 void vr_matrix_column_lengths(const vr_matrix *M, const double *weights, double *length) {
     vr_zero(M->columns, length);
     for (int k = 0; k < vr_line_count(M); k++) {
@@ -87,5 +100,5 @@ void vr_matrix_column_lengths(const vr_matrix *M, const double *weights, double 
             length[k] = vr_dot(line.count, v, v);
         }
     }
-    for (int j = 0; j < M->columns; j++) length[j] = sqrt(length[j]);
+    for (int j = 0; j < M->columns; j++) length[j] = length[j] > 1e-280 && length[j] < 1e280 ? sqrt(length[j]) : careful_length(M, weights, j);
 }

@@ -38,6 +38,7 @@ typedef struct fitting {
     const vr_data *data;
     vr_scaling *scaling; /* row and unit hold logarithms meanwhile */
     double limits, cost, curvature; /* the logarithms for the extra column and rows */
+    double target; /* ‖f‖ */
     double least;                   /* misfits below this count as this */
 } fitting;
 
@@ -114,7 +115,8 @@ static double fit_columns(fitting *fit) {
     mean limits = {0};
     tally_matrix(fit, false);
     for (int j = 0; j < data->columns; j++) {
-        const double bound = telling_limit(data->lower[j], data->upper[j]);
+        double bound = telling_limit(data->lower[j], data->upper[j]);
+        if (bound == 0 && s->curvature[j] > 0) bound = fit->target / s->curvature[j];
         double *sum = &s->sum[j], *count = &s->count[j];
         tally(fit, data->c[j], fit->cost + s->unit[j], 1, sum, count);
         tally(fit, s->curvature[j], fit->curvature + s->unit[j], 1, sum, count);
@@ -180,7 +182,8 @@ void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
     find_curvature(scaling, data);
     vr_zero(m, scaling->row);
     vr_zero(n, scaling->unit);
-    fitting fit = {.data = data, .scaling = scaling};
+    fitting fit = {.data = data, .scaling = scaling, .target = vr_norm(data->E.rows, data->f)};
+    if (data->weights) fit.target *= sqrt(vr_largest(data->E.rows, data->weights));
     sweep(&fit, -INFINITY);
     sweep(&fit, -MOST_PULL);
     for (int j = 0; j < n; j++) scaling->unit[j] = power_of_two(scaling->unit[j] - fit.limits);

@@ -80,15 +80,16 @@ static bool set_up(void *state, vr_task *task) {
     const vr_data *data = task->data;
     const int n = data->columns, p = data->E.rows;
     b->s.D = (vr_operator){p, gather, dots, b};
-    if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n))) {
-        form_hessian(b);
-    } else {
+    if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n))) form_hessian(b);
+    bool has_norms = b->s.H;
+    for (int j = 0; j < n && has_norms; j++) has_norms = b->norm[j] > 0; /* or did it underflow? */
+    if (!has_norms) {
         vr_matrix_column_lengths(&data->E, data->weights, b->norm);
         for (int j = 0; data->ridge > 0 && j < n; j++) b->norm[j] = hypot(b->norm[j], sqrt(data->ridge));
     }
     for (int j = 0; j < n; j++) {
         if (!(b->norm[j] < 1e100 && b->norm[j] > 1e-100) && b->norm[j] != 0) return false;
-        b->unit[j] = b->norm[j] > 0 ? 1 / b->norm[j] : 1;
+        b->unit[j] = b->norm[j] > 0 ? 1 / b->norm[j] : 0;
     }
     return true;
 }
@@ -114,8 +115,11 @@ static double start(box *b, vr_task *task) {
     s->context = task;
     if (b->solves++ && b->H && !s->H) form_hessian(b);
     if (task->start != VR_START_RESUME) vr_shortlist_clear(s);
-    for (int j = 0; task->start && j < n; j++)
-        x[j] = vr_place(x[j], task->point->column_states[j], data->lower[j], data->upper[j]);
+    for (int j = 0; j < n; j++) {
+        const bool goes_downhill = b->norm[j] == 0 && data->c[j] != 0; /* the fit cannot see it */
+        const int downhill = data->c[j] > 0 ? VR_AT_LOWER : VR_AT_UPPER;
+        x[j] = vr_place(x[j], goes_downhill ? downhill : task->point->column_states[j], data->lower[j], data->upper[j]);
+    }
 
     vr_copy(p, data->f, s->r);
     for (int i = 0; data->weights && i < p; i++) s->r[i] *= sqrt(data->weights[i]);
@@ -160,9 +164,14 @@ static double accept(box *b, vr_task *task, double target) {
     const vr_point *point = task->point;
     const double kappa = vr_shortlist_condition(&b->s), size = size_of_fit(b, point->x, target);
     if (kappa > MOST_CONDITION) return -1;
-    /* A large residual limits any method to eps·κ²·‖r‖. Refinement needs a bound on it first. */
+    
     if (isinf(refine(b, task, 2 * DBL_EPSILON * kappa * size))) return -1;
 
+    /* A passive variable that a guess left far off would make any fit look exact. */
+    for (int j = 0; j < data->columns; j++) {
+        const double x = point->x[j];
+        if (!b->s.v.side[j] && x != 0 && !vr_state_at(x, data->lower[j], data->upper[j])) return -1;
+    }
     /* An exact fit cannot be bettered, whatever the signs. */
     if (has_doubtful_sign(b, point, size)) {
         if (!vr_is_exact_fit(data, point)) return -1;

@@ -41,7 +41,7 @@ static bool set_up(void *state, vr_task *task) {
     const vr_data *data = task->data;
     if (!vr_transpose_matrix(&form->t, data) || !vr_transpose_vectors(&form->t, data)) return false;
     vr_matrix_column_lengths(&data->A, NULL, form->unit);
-    for (int j = 0; j < data->columns; j++) form->unit[j] = form->unit[j] > 0 ? 1 / form->unit[j] : 1;
+    for (int j = 0; j < data->columns; j++) form->unit[j] = form->unit[j] > 0 ? 1 / form->unit[j] : 0;
     vr_arena arena = {form->room, 0};
     form->inner = vr_weighted_form.lay_out(&arena, &form->t.dual);
     vr_task dual = dual_task(form, task);

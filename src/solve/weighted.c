@@ -86,6 +86,7 @@ static int state_of(const vr_task *task, int j) {
     return j < n ? task->point->column_states[j] : task->point->row_states[j - n];
 }
 
+/* Of a guess only the states are used: where the objective is flat, a far-off x would stay so. */
 static void place_variables(vr_system *system, const vr_task *task) {
     const vr_data *data = task->data;
     const int n = data->columns, m = data->A.rows;
@@ -94,12 +95,10 @@ static void place_variables(vr_system *system, const vr_task *task) {
     vr_copy(m, data->row_lower, system->lower + n);
     vr_copy(m, data->row_upper, system->upper + n);
     for (int j = 0; j < n; j++) {
-        const double x = task->start == VR_START_COLD ? 0 : task->point->x[j];
+        const double x = task->start == VR_START_RESUME ? task->point->x[j] : 0;
         system->x[j] = vr_place(x, state_of(task, j), system->lower[j], system->upper[j]);
     }
-    vr_zero(m, system->x + n);
-    vr_zero(m, system->size);
-    vr_matrix_apply(&data->A, system->x, system->x + n, system->size);
+    vr_matrix_multiply(&data->A, system->x, system->x + n);
     for (int j = n; j < n + m; j++)
         system->x[j] = vr_place(system->x[j], state_of(task, j), system->lower[j], system->upper[j]);
 }
@@ -243,7 +242,7 @@ static vr_status optimise(weighted *w) {
         fits = holds && point->primal_error <= 4 * DBL_EPSILON &&
                vr_is_exact_fit(task->data, point);
 
-        const bool is_met = vr_max(point->primal_error, point->gap_error) <= 1e-14;
+        const bool is_met = vr_max(point->primal_error, point->gap_error) <= 1e-14 || system->violation <= DBL_EPSILON * DBL_EPSILON * 1e10 * peaks.x;
         const bool stalls = !is_met && system->violation > STALL * violation &&
                             !(holds && system->violation > 0.9 * violation);
         if (!holds && !stalls && error > 0.5 * last_error && is_met) system->doubt /= 16;

@@ -1,5 +1,21 @@
 support = static_library('support', 'plant.c', 'support.c', dependencies: test_dep)
 
-foreach name : ['planted']
-  test(name, executable('test_' + name, 'test_' + name + '.c', link_with: support, dependencies: test_dep), timeout: 300)
+foreach name : [
+  'accumulator', 'api', 'cases', 'check', 'forms', 'kernels', 'memory', 'paper', 'planted',
+  'threads',
+]
+  program = executable(
+    'test_' + name,
+    'test_' + name + '.c',
+    dependencies: test_dep,
+    link_with: support,
+    link_args: name == 'memory' ? '-Wl,--wrap=malloc,--wrap=calloc,--wrap=free' : [],
+  )
+  test(
+    name,
+    program,
+    suite: name == 'threads' ? 'threads' : 'core',
+    workdir: meson.project_source_root() / 'examples',
+    timeout: 300,
+  )
 endforeach

@@ -106,33 +106,47 @@ static void plant_P(uint64_t *seed, planted *q, const double *ray) {
     free(B);
 }
 
+static void plant_vectors(uint64_t *seed, planted *q, const double *ray) {
+    const int n = q->n;
+    double *x = doubles(n, 1), *z = doubles(n, 1), *y = doubles(q->m, 1);
+    const bool is_cone = !below(seed, 10), has_multipliers = below(seed, 8);
+    for (int j = 0; j < n; j++) {
+        x[j] = is_cone ? 0 : small(seed, 3);
+        z[j] = has_multipliers * surround(seed, x[j], &q->lower[j], &q->upper[j]);
+        open_way(ray[j], &q->lower[j], &q->upper[j]);
+    }
+    for (int i = 0; i < q->m; i++) {
+        const double *row = row_of(q->A, i, n);
+        y[i] = has_multipliers * surround(seed, dot(n, row, x), &q->row_lower[i], &q->row_upper[i]);
+        open_way(dot(n, row, ray), &q->row_lower[i], &q->row_upper[i]);
+    }
+    plant_cost(seed, q, x, y, z);
+    if (q->status == VR_UNBOUNDED) q->c[0] -= dot(n, q->c, ray) + 1 + below(seed, 3);
+    if (q->status == VR_INFEASIBLE) contradict(seed, q, x, y, z);
+    free(x), free(z), free(y);
+}
+
 planted plant(uint64_t *seed, int size) {
     planted q = allocate(seed, size);
     const int n = q.n;
-    double *x = doubles(n, 1), *z = doubles(n, 1), *y = doubles(q.m, 1), *ray = doubles(n, 1);
+    double *ray = doubles(n, 1);
     for (int j = 0; q.status == VR_UNBOUNDED && j < n; j++) ray[j] = j ? small(seed, 1) : 1;
     fill(seed, q.m, n, q.A);
     flatten(below(seed, q.m + 1), n, q.A, ray);
     fill(seed, q.p, n, q.E);
     flatten(q.p, n, q.E, ray);
     if (q.has_P) plant_P(seed, &q, ray);
-
-    const bool is_cone = !below(seed, 10), has_multipliers = below(seed, 8);
-    for (int j = 0; j < n; j++) {
-        x[j] = is_cone ? 0 : small(seed, 3);
-        z[j] = has_multipliers * surround(seed, x[j], &q.lower[j], &q.upper[j]);
-        open_way(ray[j], &q.lower[j], &q.upper[j]);
-    }
-    for (int i = 0; i < q.m; i++) {
-        const double *row = row_of(q.A, i, n);
-        y[i] = has_multipliers * surround(seed, dot(n, row, x), &q.row_lower[i], &q.row_upper[i]);
-        open_way(dot(n, row, ray), &q.row_lower[i], &q.row_upper[i]);
-    }
-    plant_cost(seed, &q, x, y, z);
-    if (q.status == VR_UNBOUNDED) q.c[0] -= dot(n, q.c, ray) + 1 + below(seed, 3);
-    if (q.status == VR_INFEASIBLE) contradict(seed, &q, x, y, z);
-    free(x), free(z), free(y), free(ray);
+    plant_vectors(seed, &q, ray);
+    free(ray);
     return q;
+}
+
+void replant(uint64_t *seed, planted *q) {
+    double *no_ray = doubles(q->n, 1);
+    q->status = VR_OPTIMAL;
+    q->objective = 0;
+    plant_vectors(seed, q, no_ray);
+    free(no_ray);
 }
 
 static void swap(double *a, double *b) {
@@ -189,16 +203,16 @@ void disguise(uint64_t *seed, planted *q, double spread) {
     free(unit);
 }
 
+vr_data vectors_of(const planted *q) {
+    return (vr_data){.f = q->f, .c = q->c, .row_lower = q->row_lower, .row_upper = q->row_upper, .lower = q->lower, .upper = q->upper};
+}
+
 vr_data data_of(const planted *q) {
-    return (vr_data){.E = vr_row_major(q->p, q->n, q->E),
-                     .f = q->f,
-                     .P = q->has_P ? vr_row_major(q->n, q->n, q->P) : (vr_matrix){VR_ABSENT},
-                     .c = q->c,
-                     .A = vr_row_major(q->m, q->n, q->A),
-                     .row_lower = q->row_lower,
-                     .row_upper = q->row_upper,
-                     .lower = q->lower,
-                     .upper = q->upper};
+    vr_data data = vectors_of(q);
+    data.E = vr_row_major(q->p, q->n, q->E);
+    data.A = vr_row_major(q->m, q->n, q->A);
+    if (q->has_P) data.P = vr_row_major(q->n, q->n, q->P);
+    return data;
 }
 
 static double objective_at(const planted *q, const double *x) {

@@ -20,7 +20,12 @@ planted plant(uint64_t *seed, int size);
  * 1/spread to spread. */
 void disguise(uint64_t *seed, planted *problem, double spread);
 
+/* Plants another answer in the same matrices, which is optimal. */
+void replant(uint64_t *seed, planted *problem);
+
+/* The whole problem, and what vr_update takes of it. */
 vr_data data_of(const planted *problem);
+vr_data vectors_of(const planted *problem);
 
 /* What is wrong with the result, or NULL. This shares nothing with the library's check. */
 const char *fault_of(const planted *problem, const vr_result *result);

@@ -1,0 +1,94 @@
+/* Both builds of the kernels against sums in long double, at every small size. */
+#include "support.h"
+
+#include "engine/kernels.h"
+
+enum { MOST = 70, LD = MOST + 3 };
+
+static const vr_kernel_table *table(int k) {
+    return k % 2 ? vr_kernels() : &vr_kernels_portable;
+}
+
+static void fill(uint64_t *seed, int count, double *values) {
+    for (int i = 0; i < count; i++) values[i] = normal(seed);
+}
+
+static void check_products(const vr_kernel_table *kernels, uint64_t *seed, int rows, int columns, bool transposed) {
+    static double A[LD * MOST];
+    double x[MOST], out[5][LD] = {0};
+    const int outputs = transposed ? columns : rows, terms = transposed ? rows : columns;
+    fill(seed, LD * columns, A);
+    fill(seed, terms, x);
+    if (transposed)
+        kernels->dots(rows, columns, A, LD, x, out[0]);
+    else
+        kernels->combine(rows, columns, A, LD, 1, x, out[0]);
+    (transposed ? kernels->dots_sized : kernels->combine_sized)(rows, columns, A, LD, x, out[1], out[2]);
+    (transposed ? kernels->dots_doubled : kernels->combine_doubled)(rows, columns, A, LD, x, out[3], out[4]);
+    for (int i = 0; i < LD; i++) { /* past the outputs, nothing may be written */
+        long double sum = 0, size = 0;
+        for (int k = 0; i < outputs && k < terms; k++) {
+            const long double term = (long double)A[transposed ? i * LD + k : k * LD + i] * x[k];
+            sum += term, size += fabsl(term);
+        }
+        for (int k = 0; k < 3; k++) assert_near(out[k][i], (double)(k < 2 ? sum : size), 1e-14 * (double)size);
+        assert_near((double)(out[3][i] - sum + out[4][i]), 0, 1e-18 * (double)size);
+    }
+}
+
+TEST(products) {
+    uint64_t seed = 1;
+    for (int k = 0; k < 4 * MOST; k++)
+        for (int columns = 0; columns < MOST; columns += columns < 10 ? 1 : 29)
+            check_products(table(k), &seed, k / 4, columns, k / 2 % 2);
+}
+
+TEST(vectors) {
+    uint64_t seed = 2;
+    for (int k = 0; k < 2 * MOST; k++) {
+        const int n = k / 2;
+        double x[LD], y[LD], a[LD], b[LD], product;
+        fill(&seed, LD, x), fill(&seed, LD, y);
+        multiply(1, n, x, y, &product);
+        assert_near(table(k)->dot(n, x, y), product, 1e-13);
+        memcpy(a, x, sizeof a), memcpy(b, y, sizeof b);
+        table(k)->rotate(n, a, b, 0.6, 0.8);
+        table(k)->axpy(n, 2, x, b);
+        for (int i = 0; i < LD; i++) {
+            assert_near(a[i], i < n ? 0.6 * x[i] + 0.8 * y[i] : x[i], 1e-14);
+            assert_near(b[i], i < n ? 0.6 * y[i] + 1.2 * x[i] : y[i], 1e-14);
+        }
+        x[n] = k % 3 ? NAN : -INF;
+        assert_true(table(k)->all_finite(n, x));
+        assert_false(table(k)->all_finite(n + 1, x));
+    }
+}
+
+TEST(cholesky_and_its_solves) {
+    uint64_t seed = 3;
+    static double H[MOST * MOST], L[MOST * MOST];
+    for (int k = 2; k < 2 * MOST; k++) {
+        const int n = k / 2;
+        double x[MOST], b[MOST];
+        for (int j = 0; j < n; j++)
+            for (int i = j; i < n; i++) H[i * n + j] = H[j * n + i] = i == j ? n : uniform(&seed);
+        fill(&seed, n, x);
+        multiply(n, n, H, x, b);
+        memcpy(L, H, sizeof L);
+        assert_true(table(k)->cholesky(n, L, n));
+        table(k)->solve(n, L, n, b);
+        table(k)->solve_transposed(n, L, n, b);
+        assert_all_near(n, b, x, 1e-13);
+        H[n * n - 1] = k % 3 ? -1 : NAN;
+        assert_false(table(k)->cholesky(n, H, n));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(products),
+        cmocka_unit_test(vectors),
+        cmocka_unit_test(cholesky_and_its_solves),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,106 @@
+/* Solvers in separate threads, and many right-hand sides. CI runs this under ThreadSanitizer. */
+#include "plant.h"
+
+#include <pthread.h>
+
+enum { THREADS = 8, PROBLEMS = 60 };
+
+typedef struct shelf {
+    planted planted[PROBLEMS];
+    vr_problem *problems[PROBLEMS];
+} shelf;
+
+/* Returns the first fault, or NULL. */
+static void *solve_all(void *context) {
+    const shelf *shared = context;
+    const char *fault = NULL;
+    for (int k = 0; k < PROBLEMS && !fault; k++) {
+        vr_solver *solver = vr_solver_new(shared->problems[k], NULL, NULL);
+        const vr_result *result = vr_solve(solver, NULL);
+        fault = result ? fault_of(&shared->planted[k], result) : "an error";
+        vr_solver_free(solver);
+    }
+    return (void *)fault;
+}
+
+TEST(eight_threads_share_problems) {
+    shelf shared;
+    uint64_t seed = 1;
+    for (int k = 0; k < PROBLEMS; k++) {
+        shared.planted[k] = plant(&seed, k % 10 ? 20 : 100);
+        const vr_data data = data_of(&shared.planted[k]);
+        shared.problems[k] = vr_problem_new(&data, NULL);
+    }
+    pthread_t threads[THREADS];
+    for (int k = 0; k < THREADS; k++) assert_int_equal(pthread_create(&threads[k], NULL, solve_all, &shared), 0);
+    for (int k = 0; k < THREADS; k++) {
+        void *fault;
+        assert_int_equal(pthread_join(threads[k], &fault), 0);
+        if (fault) fail_msg("%s", (const char *)fault);
+    }
+    for (int k = 0; k < PROBLEMS; k++) vr_problem_free(shared.problems[k]), free_planted(&shared.planted[k]);
+}
+
+enum { P = 40, N = 6, SIDES = 3000, SPOILT = 77 };
+
+/* Every right-hand side is an exact mixture, with shares that add up to 1. */
+typedef struct mixtures {
+    double E[P * N], shares[SIDES][N], F[SIDES][P], X[SIDES][N];
+    vr_outcome outcomes[SIDES];
+} mixtures;
+
+static mixtures *mix(void) {
+    static mixtures made;
+    uint64_t seed = 2;
+    for (int k = 0; k < P * N; k++) made.E[k] = uniform(&seed);
+    memset(made.shares, 0, sizeof made.shares);
+    for (int k = 0; k < SIDES; k++) {
+        for (int part = 0; part < 8; part++) made.shares[k][below(&seed, N)] += 0.125;
+        multiply(P, N, made.E, made.shares[k], made.F[k]);
+    }
+    made.F[SPOILT][3] = NAN;
+    return &made;
+}
+
+static void unmix(mixtures *t, int rows, const vr_options *options) {
+    const double ones[N] = {1, 1, 1, 1, 1, 1}, zeros[N] = {0};
+    const vr_data data = {.E = vr_row_major(P, N, t->E), .A = vr_row_major(rows, N, ones), .row_lower = ones, .row_upper = ones, .lower = zeros};
+    vr_solver *solver = solver_for(&data, options);
+    const vr_matrix F = vr_col_major(P, SIDES, (const double *)t->F);
+    assert_int_equal(vr_solve_many(solver, F, (double *)t->X, t->outcomes, NULL), VR_OK);
+    vr_solver_free(solver);
+}
+
+TEST(many_right_hand_sides_on_any_number_of_threads) {
+    mixtures *t = mix();
+    for (int run = 0; run < 4; run++) {
+        unmix(t, run % 2, &(vr_options){.threads = run < 2 ? 1 : THREADS});
+        for (int k = 0; k < SIDES; k++) {
+            assert_int_equal(t->outcomes[k].status, k == SPOILT ? VR_UNSOLVED : VR_OPTIMAL);
+            if (k != SPOILT) assert_all_near(N, t->X[k], t->shares[k], 1e-13);
+        }
+        assert_true(isnan(t->X[SPOILT][0]));
+    }
+}
+
+static int stop(const vr_progress *progress, void *context) {
+    (void)progress, (void)context;
+    return 1;
+}
+
+TEST(many_right_hand_sides_can_be_stopped) {
+    mixtures *t = mix();
+    unmix(t, 0, &(vr_options){.threads = 2, .progress = stop});
+    assert_int_equal(t->outcomes[SIDES - 1].status, VR_INTERRUPTED);
+    unmix(t, 0, &(vr_options){.threads = 2, .iteration_limit = 1});
+    assert_int_equal(t->outcomes[SIDES - 1].status, VR_ITERATION_LIMIT);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(eight_threads_share_problems),
+        cmocka_unit_test(many_right_hand_sides_on_any_number_of_threads),
+        cmocka_unit_test(many_right_hand_sides_can_be_stopped),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
