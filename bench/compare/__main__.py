@@ -19,6 +19,9 @@ from . import cases, pages, plots, report, runner, targets
 from .runner import OURS, Run
 from .solvers import SOLVERS, clp_library
 
+# The folder in which a wheel keeps its BLAS, and who calls that. Any other is the system's.
+BLAS_USERS = {"numpy.libs": "NumPy", "scipy.libs": "SciPy", "scipy_openblas32/": "vrsolve"}
+
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./run bench compare", description=__doc__)
@@ -124,16 +127,12 @@ def versions() -> str:
     found = [f"{p} {metadata.version(p) if runner.installed(p) else 'missing'}" for p in packages]
     if runner.installed("cylp"):
         found.append(f"CLP {clp_library().Clp_Version().decode()}")
-    rows = [
-        [
-            Path(pool["filepath"]).parent.name,
-            f"{pool['internal_api']} {pool['version']}",
-            pool.get("architecture", ""),
-        ]
-        for pool in threadpool_info()
-        if pool["user_api"] == "blas"
-    ]
-    rows = [[{"lib": OURS}.get(user, user.removesuffix(".libs")), *rest] for user, *rest in rows]
+    rows = []
+    for pool in threadpool_info():
+        if pool["user_api"] == "blas":
+            user = next((u for folder, u in BLAS_USERS.items() if folder in pool["filepath"]), None)
+            name = f"{pool['internal_api']} {pool['version']}"
+            rows.append([user or "CLP, and vrsolve from C", name, pool.get("architecture", "")])
     blas = pages.table(["Used by", "BLAS", "Kernel"], sorted(rows))
     return f"Python {platform.python_version()}, {', '.join(found)}.\n\n{blas}"
 

@@ -2,7 +2,9 @@
 
 from math import ceil, inf, nan
 
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
@@ -11,7 +13,7 @@ from .cases import SIZES
 from .runner import OURS, Run
 from .targets import grouped
 
-PALETTE = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #8c6d31 #7f7f7f".split()  # noqa: SIM905
+PALETTE = colormaps["tab10"]
 
 
 def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
@@ -54,7 +56,7 @@ def figure(runs: list[Run]) -> Figure:
     runs = [run for run in runs if run.status != "missing"]
     family = runs[0].family
     peers = [solver for solver in grouped(runs, "solver") if solver != OURS]
-    colours = {OURS: "black"} | {peer: PALETTE[k % len(PALETTE)] for k, peer in enumerate(peers)}
+    colours = {OURS: "black"} | {peer: to_hex(PALETTE(k)) for k, peer in enumerate(peers)}
     kinds = list(grouped(runs, "kind").values())
     panels = len(kinds) + (family != "accuracy")
     columns = min(panels, 4 if panels > 9 else 3)

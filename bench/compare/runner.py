@@ -11,7 +11,6 @@ import pickle
 import signal
 import subprocess
 import sys
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -20,7 +19,7 @@ from statistics import median
 from time import perf_counter
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from .cases import Case
 from .checker import TOLERANCE, Answer, Problem, error_of, relative_residual
@@ -64,6 +63,14 @@ def installed(package: str) -> bool:
     except ImportError:
         return False
     return True
+
+
+@cache
+def pools() -> ThreadpoolController:
+    """Every BLAS in the process, once all the solvers are imported."""
+    for package, _ in SOLVERS.values():
+        installed(package)
+    return ThreadpoolController()
 
 
 def system_megabytes(p: Problem) -> float:
@@ -124,7 +131,7 @@ def turn(run: Run, case: Case, p: Problem, limit: float) -> Run:
     ask = Request(run.tolerance, run.threads, case.warm, case.own_clock)
     reader, writer = os.pipe()
     # A fork stops every OpenBLAS pool; the child starts again only the one that it uses.
-    with threadpool_limits(run.threads) if run.threads > 1 else nullcontext():
+    with pools().limit(limits=run.threads):
         if (child := os.fork()) == 0:
             try:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # OSQP cannot be silenced

@@ -128,7 +128,13 @@ def vrsolve_from_c(p: Problem, ask: Request) -> Job:
     vectors = np.array([np.r_[q.c, q.lower, q.upper, q.row_lower, q.row_upper] for q in p.steps()])
     answers = np.full((p.length, p.columns + p.rows), np.nan)
     call = partial(function, p.columns, p.rows, p.length, ask.warm, p.P, p.A, vectors, answers)
-    return Job(call, lambda _: Answer("optimal", *np.hsplit(answers, [p.columns])), clock=float)
+
+    def read(seconds: float) -> Answer:
+        return Answer(
+            "optimal" if seconds >= 0 else "not optimal", *np.hsplit(answers, [p.columns])
+        )
+
+    return Job(call, read, clock=float)
 
 
 # ---- Least squares ---------------------------------------------------------------------------
