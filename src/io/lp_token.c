@@ -31,8 +31,12 @@ static bool ends_word(const char *at) {
     return !*at || *at == '\\' || vr_blank_length(at);
 }
 
+static bool is_alphanumeric(char c) {
+    return vr_is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
 static bool ends_name(const char *at) {
-    if (vr_is_digit(*at) || ((*at | 0x20) >= 'a' && (*at | 0x20) <= 'z')) return false;
+    if (is_alphanumeric(*at)) return false;
     return ends_word(at) || strchr("+-*^]<=>:", *at) || starts_with(at, "≤") ||
            starts_with(at, "≥") || (*at == ';' && ends_word(at + 1));
 }
@@ -42,11 +46,6 @@ static const char *end_of_name(const char *at) {
     for (size_t depth = 0; depth ? !ends_word(at) : !ends_name(at); at++)
         depth = depth + (*at == '[') - (*at == ']');
     return at;
-}
-
-static bool holds(const char *start, const char *end, const char *part) {
-    while (start < end && !starts_with(start, part)) start++;
-    return start < end;
 }
 
 /* Why this is unlikely to be meant as a name, or NULL. */
@@ -75,6 +74,16 @@ static bool take(vr_lexer *lexer, char kind, size_t length, const char *rest) {
     return true;
 }
 
+/* Such as "x,y >= 0" or "x/y". Subscripts are not looked at. */
+static void warn_of_operators(vr_lexer *lexer) {
+    static const char *const operators[] = {",", ";", "/", "−", "–", "×", "·", "²"};
+    for (const char *at = lexer->start; at < lexer->rest && *at != '(' && *at != '['; at++)
+        for (size_t k = 0; !is_alphanumeric(*at) && k < sizeof operators / sizeof *operators; k++)
+            if (starts_with(at, operators[k]))
+                vr_text_warn(lexer->text, "'%.*s' is taken as one name, with the %s in it",
+                             vr_shown(lexer), lexer->start, operators[k]);
+}
+
 static bool take_name(vr_lexer *lexer) {
     const char *start = lexer->start, *end = end_of_name(start);
     const size_t length = (size_t)(end - start);
@@ -86,11 +95,7 @@ static bool take_name(vr_lexer *lexer) {
     take(lexer, VR_TOKEN_NAME, length, end);
     const char *slip = slip_in(start, end, lexer->generated);
     if (slip) return vr_malformed(lexer->text, "'%.*s' %s", vr_shown(lexer), start, slip);
-    static const char *const lookalikes[] = {"−", "–", "×", "·", "²"};
-    for (size_t k = 0; k < sizeof lookalikes / sizeof *lookalikes; k++)
-        if (!lexer->known && holds(start, end, lookalikes[k]))
-            vr_text_warn(lexer->text, "'%.*s' is taken as one name, with the %s in it",
-                         vr_shown(lexer), start, lookalikes[k]);
+    if (!lexer->known && !lexer->generated) warn_of_operators(lexer);
     return true;
 }
 

@@ -39,6 +39,7 @@ static const example constraints[] = {
     {ST " 1st: = +0\n free: x >= -1e30\nend", COST " | 1st: 0 <= 0 | free: -inf <= 1 x <= inf", "no limit"},
     {ST " x − 2 × y ≤ 4\nend", COST " | row 1: -inf <= 1 x + -2 y <= 4", NULL},
     {ST " x−y <= 4\nend", COST " + 0 x−y | row 1: -inf <= 1 x−y <= 4", "taken as one name"},
+    {ST " x,y <= 4\nend", COST " + 0 x,y | row 1: -inf <= 1 x,y <= 4", "with the , in it"},
     {ST " x <= 10kg\nend", COST " + 0 kg | row 1: -inf <= 1 x + -10 kg <= 0", "'kg' first appears on a right side"},
     {ST " c: x <= 1\n c: y <= 1\nend", COST " | c: -inf <= 1 x <= 1 | c: -inf <= 1 y <= 1", ":5: there is already"},
     {"\\* p *\\\nmin\n 2nd\nend", "min 2 nd", "no name may start with a digit"},
