@@ -135,12 +135,28 @@ static bool variable_follows(const lp *file, place where) {
     return where != RIGHT || known_column(file) >= 0 || !at_section(file);
 }
 
+/* 2e1 is twenty, even where a variable is called e1. */
+static bool check_exponent(lp *file) {
+    const vr_lexer *token = &file->token;
+    const char *end = token->start + token->number.length,
+               *e = token->start + strspn(token->start, "0123456789.");
+    if (e + 1 >= end || vr_names_find(&file->draft->column_names, e, (size_t)(end - e)) < 0)
+        return true;
+    if (token->known)
+        return vr_malformed(file->text,
+                            "'%.*s' could be a number or a product; put a blank or * in it",
+                            vr_shown(token), token->start);
+    return token->generated ||
+           vr_text_warn(file->text, "'%.*s' is taken as a number, not as a product",
+                        vr_shown(token), token->start);
+}
+
 /* number, or [number [*]] variable [^2 | * variable] */
 static bool take_product(lp *file, place where, bool negative) {
     term made = {NONE, NONE, {.value = 1}};
     bool has_variable = true;
     if (file->token.kind == VR_TOKEN_NUMBER) {
-        if (!take_number(file, &made.coefficient)) return false;
+        if (!check_exponent(file) || !take_number(file, &made.coefficient)) return false;
         const bool times = file->token.kind == '*';
         if (times && !next(file)) return false;
         has_variable = times || variable_follows(file, where);

@@ -17,6 +17,7 @@ static const example objectives[] = {
     {"max\n x - [x^2]\nend", "max 1 x + P(x,x) -2", NULL},
     {"min\n 3 x^2 + x*y\nend", "min 0 x + 0 y + P(x,x) 6 + P(y,x) 1 + P(x,y) 1", NULL},
     {"min\n [ x[0,-1]^2 ]/2 + y(1,_'a') + ~r_1\nend", "min 0 x[0,-1] + 1 y(1,_'a') + 1 ~r_1 + P(x[0,-1],x[0,-1]) 1", NULL},
+    {"min\n e1 + 2e1\nend", "min 1 e1 + 20", "'2e1' is taken as a number"},
     {"min\n x\n", "min 1 x", "without End"},
     {"min\n x\nend\n y\n", "min 1 x", ":4: the text after End"},
     {"min\n x\n\\* constant term = 3 *\\\nend", "min 1 x", ":3: the objective's constant"},
@@ -108,6 +109,7 @@ static const example typed[] = {
     {"0 <= 'a-b' + \"2020\" + end <= 2020.0", "0 <= 1 a-b + 1 2020 + 1 end <= 2020", NULL},
     {"a - b >= 0", "0 <= 1 a + -1 b <= inf", NULL},
     {"a-b >= 0", ": 'a-b' could be a column or not", NULL},
+    {"a + 2e1 <= 1", ": '2e1' could be a number or a product", NULL},
     {"a <= 2020", ": '2020' could be a column or not", NULL},
     {"a + c <= 1", ": 'c' is not one of the coefficients", NULL},
     {"a <= 1; b <= 1", ": give one constraint at a time", NULL},
@@ -148,7 +150,7 @@ static void names_the_line_and_the_cause(void **state) {
 
 static void parses_typed_constraints(void **state) {
     (void)state;
-    const char *const names[] = {"a", "b", "a b", "a-b", "Price (€)", "2020", "end"};
+    const char *const names[] = {"a", "b", "a b", "a-b", "Price (€)", "2020", "end", "e1"};
     for (const example *each = typed; each < typed + COUNT(typed); each++) {
         vr_error error;
         vr_problem *problem = vr_parse_constraints(1, &each->text, COUNT(names), names, &error);
