@@ -11,6 +11,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import warnings
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -135,6 +136,7 @@ def turn(run: Run, case: Case, p: Problem, limit: float) -> Run:
         if (child := os.fork()) == 0:
             try:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # OSQP cannot be silenced
+                warnings.simplefilter("ignore")
                 os.write(writer, pickle.dumps(measure(run, p, ask, limit)))
             except Exception as error:
                 os.write(writer, pickle.dumps(replace(run, status="failed", claim=repr(error))))
