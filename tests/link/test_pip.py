@@ -44,5 +44,5 @@ def test_wheel(dist, tmp_path):
 @pytest.mark.parametrize("route", ["sdist", "git"])
 def test_from_source(route, dist, clone, tmp_path):
     source = next(dist.glob("*.tar.gz")) if route == "sdist" else f"git+{clone.as_uri()}"
-    settings = [f"--config-settings=setup-args={option}" for option in QUICKLY]
+    settings = [f"--config-settings=setup-args={option}" for option in (*QUICKLY, "--werror")]
     assert install_and_run(tmp_path, "--no-cache-dir", *settings, source) == ANSWER
