@@ -9,6 +9,7 @@ typedef struct vr_wide_factor {
     vr_pool *pool;
     mpfr_prec_t bits;
     int order;
+    int lead;    /* the first columns, up to here, are orthogonal: their rows of L are not kept */
     mpfr_ptr *L; /* row i has i entries, and is allocated when it is first needed */
     mpfr_ptr d;
     mpfr_ptr leaving, cosines, sines, scratch; /* for the rotations */
@@ -24,11 +25,11 @@ static inline void vr_wide_subtract(mpfr_ptr y, mpfr_srcptr a, mpfr_srcptr b, mp
 }
 
 /* Appends a column, given its products with the columns so far and then with itself, which it
- * overwrites. The new pivot is the paper's G. Returns false if memory ran out. */
+ * overwrites. The new pivot is the paper's G. Here and below, false means that memory ran out. */
 bool vr_wide_factor_append(vr_wide_factor *factor, mpfr_ptr products);
 
 /* Removes a column, and restores the triangle by Givens rotations in Gentleman's form. */
-void vr_wide_factor_remove(vr_wide_factor *factor, int position);
+bool vr_wide_factor_remove(vr_wide_factor *factor, int position);
 
 /* Overwrites v with (RᵀR)⁻¹v. */
 void vr_wide_factor_solve(const vr_wide_factor *factor, mpfr_ptr v);

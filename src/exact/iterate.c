@@ -170,13 +170,14 @@ static void take_step(pass *p) {
 }
 
 /* Steps 13 to 17. */
-static void deactivate(pass *p, int at) {
+static bool deactivate(pass *p, int at) {
     const int j = p->active[at];
     mpfr_set(p->v + j, bound_ahead(p, at), MPFR_RNDN);
     p->places[j] = mpfr_sgn(p->step + at) > 0 ? VR_AT_UPPER : VR_AT_LOWER;
-    vr_wide_factor_remove(&p->factor, at);
+    if (!vr_wide_factor_remove(&p->factor, at)) return false;
     for (; at < p->factor.order; at++) p->active[at] = p->active[at + 1];
     p->pool.job->watch->progress.iterations++;
+    return true;
 }
 
 /* Moves to the minimum over the active variables. Returns false on a ray, or if the job ends. */
@@ -184,7 +185,7 @@ static bool descend(pass *p, vr_guess *guess) {
     for (int at; (at = find_step(p)) != NONE;) {
         if (vr_job_ends(p->pool.job)) return false;
         take_step(p);
-        deactivate(p, at);
+        if (!deactivate(p, at)) return false;
     }
     if (last_is_dependent(p)) {
         guess->ray = p->active[p->factor.order - 1];
@@ -248,7 +249,7 @@ static void factor_guess(pass *p, const vr_guess *guess) {
         if (p->places[j] != VR_ACTIVE) continue;
         if (!activate(p, j)) return;
         if (!last_is_dependent(p)) continue;
-        p->factor.order--;
+        vr_wide_factor_remove(&p->factor, p->factor.order - 1);
         p->places[j] = vr_exact_resting_place(p->model, j);
         vr_exact_value_at(guess->values + j, p->model, j, p->places[j]);
         mpfr_set_q(p->v + j, guess->values + j, MPFR_RNDN);

@@ -198,6 +198,7 @@ static bool lift(lifter *l) {
     }
 }
 
+/* Overwrites v with M⁻¹v. */
 static bool solve(lifter *l, mpq_ptr v) {
     vr_pool *pool = &l->pool;
     const int size = l->M->count;
@@ -233,9 +234,17 @@ static bool solve(lifter *l, mpq_ptr v) {
     return !vr_job_ends(pool->job);
 }
 
-int vr_rows_solve(vr_job *job, const vr_rows *M, mpq_ptr v) {
-    lifter l = {.pool = {.job = job}, .M = M};
-    const bool solved = solve(&l, v);
+int vr_rows_correct(vr_job *job, const vr_rows *M, const bool *chosen, int split,
+                    mpq_srcptr residual, mpq_ptr v) {
+    lifter l = {.pool = {.job = job}};
+    const vr_rows S = vr_rows_select(&l.pool, M, chosen, split);
+    mpq_ptr x = vr_pool_fractions(&l.pool, S.count);
+    l.M = &S;
+    for (int j = 0, at = 0; x && j < M->count; at += chosen[j++])
+        if (chosen[j] && j >= split) mpq_set(x + at, residual + j);
+    const bool solved = x && solve(&l, x);
+    for (int j = 0, at = 0; solved && j < M->count && !vr_job_ends(job); at += chosen[j++])
+        if (chosen[j] && j >= split) mpq_sub(v + j, v + j, x + at);
     vr_pool_free(&l.pool);
-    return solved ? l.rank : -1;
+    return vr_job_ends(job) ? -1 : S.count - l.rank;
 }

@@ -4,11 +4,13 @@
 
 #include "exact/matrix.h"
 
-/* Overwrites v with a solution of Mx = v, where M is square, and returns the rank of M; or −1 if
- * the job has ended. If M is singular, dependent columns get 0 and dependent rows are ignored.
+/* Solves Sx = residual and takes x from v, where S is what vr_rows_select gives. Entries that are
+ * not chosen, or that come before `split`, count as 0 in residual and stay as they are in v.
  *
- * The rank is that modulo a prime, which is too low about once in 2³¹/size systems. Each call
- * takes another prime. */
-int vr_rows_solve(vr_job *job, const vr_rows *M, mpq_ptr v);
+ * Returns how many equations were ignored as dependent, or −1 if the job has ended. As many
+ * unknowns get 0. That is judged modulo a prime, so about once in 2³¹/size systems the number is
+ * too high; each call takes another prime. */
+int vr_rows_correct(vr_job *job, const vr_rows *M, const bool *chosen, int split,
+                    mpq_srcptr residual, mpq_ptr v);
 
 #endif

@@ -67,6 +67,44 @@ bool vr_rows_build(vr_pool *pool, vr_rows *M, int count, vr_terms terms) {
     return true;
 }
 
+/* Makes `to` share the limbs of `from`; it must be neither changed nor cleared. */
+static void share(mpz_ptr to, mpz_srcptr from) {
+    mpz_roinit_n(to, mpz_limbs_read(from), mpz_sgn(from) * (mp_size_t)mpz_size(from));
+}
+
+vr_rows vr_rows_select(vr_pool *pool, const vr_rows *M, const bool *chosen, int split) {
+    vr_rows S = {0};
+    int *positions = vr_pool_array(pool, M->count, sizeof *positions);
+    size_t room = 0;
+    for (int i = 0; positions && i < M->count; i++) {
+        positions[i] = chosen[i] ? S.count++ : -1;
+        if (chosen[i]) room += M->starts[i + 1] - M->starts[i] + 1;
+    }
+    S.starts = vr_pool_array(pool, (size_t)S.count + 1, sizeof *S.starts);
+    S.columns = vr_pool_array(pool, room, sizeof *S.columns);
+    S.numerators = vr_pool_array(pool, room, sizeof *S.numerators);
+    S.denominators = vr_pool_array(pool, S.count, sizeof *S.denominators);
+    if (!positions || pool->job->code) return (vr_rows){0};
+
+    size_t used = 0;
+    for (int i = 0; i < M->count; i++) {
+        if (!chosen[i]) continue;
+        for (size_t k = M->starts[i]; k < M->starts[i + 1]; k++) {
+            const int j = M->columns[k];
+            if (!chosen[j] || (i < split && j < split)) continue;
+            share(S.numerators + used, M->numerators + k);
+            S.columns[used++] = positions[j];
+        }
+        if (split != VR_WHOLE && i >= split) {
+            share(S.numerators + used, M->denominators + i);
+            S.columns[used++] = positions[i];
+        }
+        share(S.denominators + positions[i], M->denominators + i);
+        S.starts[positions[i] + 1] = used;
+    }
+    return S;
+}
+
 void vr_rows_dot(mpz_ptr sum, const vr_rows *M, int i, mpz_srcptr v) {
     mpz_set_ui(sum, 0);
     for (size_t k = M->starts[i]; k < M->starts[i + 1]; k++)

@@ -33,6 +33,13 @@ typedef struct vr_rows {
 /* The sum of the terms, which it sorts. Here and below, false means that the job has ended. */
 bool vr_rows_build(vr_pool *pool, vr_rows *M, int count, vr_terms terms);
 
+/* The rows and columns of a square M that are chosen, sharing its numbers.
+ *
+ * Unless `split` is VR_WHOLE, M must be zero from row and column `split` on. That block is then
+ * taken as I, and the block before it as 0. */
+enum { VR_WHOLE = -1 };
+vr_rows vr_rows_select(vr_pool *pool, const vr_rows *M, const bool *chosen, int split);
+
 /* sum = the numerators of row i times v. */
 void vr_rows_dot(mpz_ptr sum, const vr_rows *M, int i, mpz_srcptr v);
 

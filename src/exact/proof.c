@@ -7,6 +7,7 @@ vr_proof vr_proof_new(vr_pool *pool, const vr_exact_model *model) {
     mpq_ptr *vectors[] = {&proof.u, &proof.w, &proof.ray, &proof.image, &proof.residual};
     for (size_t v = 0; v < sizeof vectors / sizeof *vectors; v++)
         *vectors[v] = vr_pool_fractions(pool, model->size);
+    proof.unknown = vr_pool_array(pool, model->size, sizeof *proof.unknown);
     return proof;
 }
 
@@ -101,69 +102,25 @@ static bool point_decides(vr_proof *proof) {
 
 /* ---- The equations of an active set -------------------------------------------------------- */
 
-/* For active columns and for held rows, u is unknown and w is given. Elsewhere it is the reverse.
- */
-static bool unknown(const vr_exact_model *model, const int *places, int j) {
-    return (places[j] == VR_ACTIVE) == (j < model->n);
+/* For active columns and held rows, u is unknown and w is given. Elsewhere it is the reverse. */
+static void mark_unknowns(vr_proof *proof, const int *places) {
+    for (int j = 0; j < proof->model->size; j++)
+        proof->unknown[j] = (places[j] == VR_ACTIVE) == (j < proof->model->n);
 }
 
-/* The matrices solved with. PROJECTION has 0 in place of H, and I in place of K's zero block: it
- * takes (0, r) from (t, r − At), so solving with it finds the part of a vector that Aᵀ annuls. */
-typedef enum equations { OPTIMALITY, PROJECTION } equations;
-
-/* Makes `to` share the limbs of `from`; it must be neither changed nor cleared. */
-static void share(mpz_ptr to, mpz_srcptr from) {
-    mpz_roinit_n(to, mpz_limbs_read(from), mpz_sgn(from) * (mp_size_t)mpz_size(from));
+/* Changes the unknowns in v so that Kv falls by the residual there. Returns how many equations were
+ * dependent, or −1 if the job has ended. */
+static int correct(const vr_proof *proof, mpq_ptr v) {
+    return vr_rows_correct(proof->job, &proof->model->K, proof->unknown, VR_WHOLE, proof->residual,
+                           v);
 }
 
-/* The rows and columns of K that have a position ≥ 0. */
-static vr_rows select_rows(vr_pool *pool, const vr_exact_model *model, const int *positions,
-                           int count, equations kind) {
-    const vr_rows *K = &model->K;
-    const size_t room = K->starts[K->count] + (size_t)count;
-    vr_rows M = {.count = count};
-    M.starts = vr_pool_array(pool, (size_t)count + 1, sizeof *M.starts);
-    M.columns = vr_pool_array(pool, room, sizeof *M.columns);
-    M.numerators = vr_pool_array(pool, room, sizeof *M.numerators);
-    M.denominators = vr_pool_array(pool, count, sizeof *M.denominators);
-
-    size_t used = 0;
-    for (int i = 0; i < K->count && !pool->job->code; i++) {
-        if (positions[i] < 0) continue;
-        for (size_t k = K->starts[i]; k < K->starts[i + 1]; k++) {
-            const int j = K->columns[k];
-            if (positions[j] < 0 || (kind == PROJECTION && i < model->n && j < model->n)) continue;
-            share(M.numerators + used, K->numerators + k);
-            M.columns[used++] = positions[j];
-        }
-        if (kind == PROJECTION && i >= model->n) {
-            share(M.numerators + used, K->denominators + i);
-            M.columns[used++] = positions[i];
-        }
-        share(M.denominators + positions[i], K->denominators + i);
-        M.starts[positions[i] + 1] = used;
-    }
-    return M;
-}
-
-/* Solves for the unknowns, with right-hand side `residual` (only its rows' part in a projection),
- * and takes the solution (likewise) from v. Returns how many equations were dependent, or −1. */
-static int correct(const vr_proof *proof, const int *places, equations kind, mpq_ptr v) {
+/* Takes from the held rows of v the part of their residual that the active columns cannot reach.
+ * That is r, where Aᵀr = 0 and At + r = residual. */
+static bool remove_unreached(const vr_proof *proof, mpq_ptr v) {
     const vr_exact_model *model = proof->model;
-    const int first = kind == PROJECTION ? model->n : 0;
-    vr_pool pool = {.job = proof->job};
-    int *positions = vr_pool_array(&pool, model->size, sizeof *positions), count = 0;
-    mpq_ptr change = vr_pool_fractions(&pool, model->size);
-    for (int j = 0; change && j < model->size; j++) {
-        positions[j] = unknown(model, places, j) ? count++ : -1;
-        if (positions[j] >= 0 && j >= first) mpq_set(change + positions[j], proof->residual + j);
-    }
-    const vr_rows M = select_rows(&pool, model, positions, count, kind);
-    const int rank = vr_rows_solve(proof->job, &M, change);
-    for (int j = first; rank >= 0 && j < model->size; j++)
-        if (positions[j] >= 0) mpq_sub(v + j, v + j, change + positions[j]);
-    vr_pool_free(&pool);
-    return rank < 0 ? -1 : count - rank;
+    return vr_rows_correct(proof->job, &model->K, proof->unknown, model->n, proof->residual, v) >=
+           0;
 }
 
 static void set_zero(mpq_ptr v, int first, int end) {
@@ -171,11 +128,12 @@ static void set_zero(mpq_ptr v, int first, int end) {
 }
 
 /* Sets residual to w less what the set asks of it: z = 0, and each row's value at its place. */
-static void find_residual(vr_proof *proof, const int *places, mpq_ptr residual) {
+static void find_residual(vr_proof *proof, const int *places) {
     const vr_exact_model *model = proof->model;
+    mpq_ptr residual = proof->residual;
     for (int j = 0; j < model->size; j++) {
         mpq_set_ui(residual + j, 0, 1);
-        if (!unknown(model, places, j)) continue;
+        if (!proof->unknown[j]) continue;
         if (j >= model->n) vr_exact_value_at(residual + j, model, j, places[j]);
         mpq_sub(residual + j, proof->w + j, residual + j);
     }
@@ -195,13 +153,13 @@ static bool held_rows_hold(vr_proof *proof, const int *places) {
 }
 
 /* The held rows contradict each other. Then ε²·y(ε) tends to their least-squares residual. */
-static bool residual_decides(vr_proof *proof, const int *places) {
+static bool residual_decides(vr_proof *proof) {
     const vr_exact_model *model = proof->model;
     vr_pool pool = {.job = proof->job};
     vr_proof trial = *proof; /* the ray of `descends` must survive a failure */
     trial.ray = vr_pool_fractions(&pool, model->size);
     for (int j = model->n; j < model->size; j++) mpq_neg(proof->residual + j, proof->residual + j);
-    if (correct(proof, places, PROJECTION, trial.ray) >= 0 &&
+    if (remove_unreached(proof, trial.ray) &&
         vr_rows_multiply(proof->job, trial.image, &model->K, trial.ray) && ray_separates(&trial)) {
         for (int j = 0; j < model->size; j++) mpq_swap(proof->ray + j, trial.ray + j);
         proof->status = VR_INFEASIBLE;
@@ -211,10 +169,10 @@ static bool residual_decides(vr_proof *proof, const int *places) {
 }
 
 /* The held rows repeat each other. Then y(ε) tends to the least of the many multipliers. */
-static bool least_multipliers_decide(vr_proof *proof, const int *places) {
+static bool least_multipliers_decide(vr_proof *proof) {
     const vr_exact_model *model = proof->model;
     for (int j = model->n; j < model->size; j++) mpq_set(proof->residual + j, proof->u + j);
-    return correct(proof, places, PROJECTION, proof->u) >= 0 && point_decides(proof);
+    return remove_unreached(proof, proof->u) && point_decides(proof);
 }
 
 bool vr_proof_try_set(vr_proof *proof, const int *places) {
@@ -222,29 +180,26 @@ bool vr_proof_try_set(vr_proof *proof, const int *places) {
     for (int j = 0; j < model->n; j++) vr_exact_value_at(proof->u + j, model, j, places[j]);
     set_zero(proof->u, model->n, model->size);
     if (!vr_proof_evaluate(proof)) return false;
-    find_residual(proof, places, proof->residual);
+    mark_unknowns(proof, places);
+    find_residual(proof, places);
 
-    const int dependent = correct(proof, places, OPTIMALITY, proof->u);
+    const int dependent = correct(proof, proof->u);
     if (point_decides(proof)) return true;
     if (dependent <= 0) return false;
-    if (!held_rows_hold(proof, places)) return residual_decides(proof, places);
-    return feasible(proof) && least_multipliers_decide(proof, places);
+    if (!held_rows_hold(proof, places)) return residual_decides(proof);
+    return feasible(proof) && least_multipliers_decide(proof);
 }
 
 bool vr_proof_try_ray(vr_proof *proof, const int *places, int q, int sign) {
     const vr_exact_model *model = proof->model;
-    vr_pool pool = {.job = proof->job};
-    int *others = vr_pool_array(&pool, model->size, sizeof *others);
-    if (!others) return false;
-    for (int j = 0; j < model->size; j++) others[j] = j == q ? VR_AT_ZERO : places[j];
-
+    mark_unknowns(proof, places);
+    proof->unknown[q] = q >= model->n; /* as if it were held, one unit along the ray */
     set_zero(proof->ray, 0, model->size);
     if (q < model->n) mpq_set_si(proof->ray + q, sign, 1);
     vr_rows_multiply(proof->job, proof->residual, &model->K, proof->ray);
     if (q >= model->n) mpq_set_si(proof->residual + q, -sign, 1);
-    correct(proof, others, OPTIMALITY, proof->ray);
+    correct(proof, proof->ray);
     set_zero(proof->ray, model->n, model->size);
-    vr_pool_free(&pool);
     proof->descends =
         vr_rows_multiply(proof->job, proof->image, &model->K, proof->ray) && ray_descends(proof);
     return proof->descends;

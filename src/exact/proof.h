@@ -14,7 +14,8 @@ typedef struct vr_proof {
     mpq_ptr u, w;     /* (x, −y) and (z, s) */
     mpq_ptr ray;      /* (direction, 0), or (0, −y) for infeasibility */
     mpq_ptr image;    /* K·ray */
-    mpq_ptr residual; /* work space */
+    mpq_ptr residual; /* of the equations being solved */
+    bool *unknown;    /* which entries of u they are solved for */
 } vr_proof;
 
 vr_proof vr_proof_new(vr_pool *pool, const vr_exact_model *model);

@@ -264,10 +264,38 @@ static void convexity_is_decided_exactly(void **state) {
     assert_convex(2, "1 1/3  1/3 111111111111111111111111/1000000000000000000000000", false, false);
     assert_convex(2, "0 1/1000000000000000000000  1/1000000000000000000000 1", false, false);
     assert_convex(2, "1 0  0 -1/1000000000000000000000", false, false);
+    assert_convex(2, "2038074707 2038074707  2038074707 2038074707", false, true);
     assert_convex(3, "1 1 1  1 1 1  1 1 1", false, true);
     assert_convex(3, "1 1 1  1 1 2  1 2 1", false, false);
     assert_convex(3, "2 -1 -1  -1 2 -1  -1 -1 2", false, true);
     assert_convex(3, "3 -2 -2  -2 3 -2  -2 -2 3", false, false);
+}
+
+/* P = GᵀG for a Hilbert-like G with fewer rows than columns, so doubles see too low a rank. Moving
+ * one entry of the diagonal by 2⁻¹⁰⁰⁰ decides. */
+static void convexity_of_a_singular_and_ill_conditioned_P(void **state) {
+    (void)state;
+    enum { N = 14, RANK = 11 };
+    mpq_t term;
+    mpq_init(term);
+    for (int nudge = -1; nudge <= 1; nudge++) {
+        sheet *s = sheet_new(N, 0, 0);
+        for (int k = 0; k < N * N; k++) {
+            const int i = k / N, j = k % N;
+            mpq_ptr sum = entry(s, VR_PART_P, i, j);
+            mpq_set_si(sum, i == j && i == 5 ? nudge : 0, 1);
+            mpq_div_2exp(sum, sum, 1000);
+            for (long t = 1; t <= RANK; t++) {
+                mpq_set_ui(term, 1, (t + i) * (t + j));
+                mpq_add(sum, sum, term);
+            }
+            put_fraction(s, VR_PART_P, i, j, sum);
+        }
+        sheet_problem(s);
+        assert_int_equal(solve_problem(s, NULL), nudge < 0 ? VR_ERROR_NOT_CONVEX : VR_OK);
+        sheet_free(s);
+    }
+    mpq_clear(term);
 }
 
 static double nearest(const char *text, double (*round_it)(mpq_srcptr)) {
@@ -323,6 +351,7 @@ int main(void) {
         cmocka_unit_test(differences_below_any_double_decide),
         cmocka_unit_test(a_multiple_of_the_first_prime_costs_time_only),
         cmocka_unit_test(convexity_is_decided_exactly),
+        cmocka_unit_test(convexity_of_a_singular_and_ill_conditioned_P),
         cmocka_unit_test(rounding_is_that_of_strtod_and_sqrt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
