@@ -1,5 +1,6 @@
 /* The format lets names hold nearly anything, so that "2(x+y)", "x/3" and "1,5" would all pass for
- * sums of variables. What looks like such a slip is refused here. */
+ * sums of variables. What looks like such a slip is refused here, and gets a warning in a
+ * file that a program wrote. */
 #include "io/lp_token.h"
 
 #include <math.h>
@@ -49,7 +50,7 @@ static const char *end_of_name(const char *at) {
 }
 
 /* Why this is unlikely to be meant as a name, or NULL. */
-static const char *slip_in(const char *start, const char *end, bool generated) {
+static const char *slip_in(const char *start, const char *end) {
     ptrdiff_t round = 0, square = 0;
     const char *slash = NULL;
     for (const char *at = start; at < end; at++) {
@@ -58,7 +59,7 @@ static const char *slip_in(const char *start, const char *end, bool generated) {
         if (*at == '/') slash = at;
     }
     if (square) return "has a [ that is not closed";
-    if (generated) return NULL;
+
     if (round || *start == '(') return "is not a name, and terms cannot be put in parentheses";
     if (*start == ',' || end[-1] == ',') return "has a stray comma; the decimal mark is a point";
     if (*start == '.' || (end[-1] == '!' && *end == '=')) return "is not a name";
@@ -93,15 +94,23 @@ static bool take_name(vr_lexer *lexer) {
         return take(lexer, VR_TOKEN_NUMBER, length, end);
     }
     take(lexer, VR_TOKEN_NAME, length, end);
-    const char *slip = slip_in(start, end, lexer->generated);
-    if (slip) return vr_malformed(lexer->text, "'%.*s' %s", vr_shown(lexer), start, slip);
-    if (!lexer->known && !lexer->generated) warn_of_operators(lexer);
+    const char *slip = slip_in(start, end);
+    if (slip && !lexer->generated)
+        return vr_malformed(lexer->text, "'%.*s' %s", vr_shown(lexer), start, slip);
+    if (slip) return vr_text_warn(lexer->text, "'%.*s' is taken as a name", vr_shown(lexer), start);
+    if (!lexer->known) warn_of_operators(lexer);
     return true;
 }
 
 static bool take_number(vr_lexer *lexer) {
     const char *end = lexer->start + lexer->number.length;
+    const bool after_number = lexer->kind == VR_TOKEN_NUMBER;
     take(lexer, VR_TOKEN_NUMBER, lexer->number.length, end);
+    if (after_number && !lexer->starts_line)
+        return vr_malformed(
+            lexer->text,
+            "'%.*s' follows a number; a sign is missing, or a name starts with a digit",
+            vr_shown(lexer), lexer->start);
     if (lexer->generated && !ends_name(end))
         vr_text_warn(lexer->text,
                      "'%.*s' is taken as a number, since no name may start with a digit",
@@ -191,8 +200,10 @@ static bool take_known(vr_lexer *lexer, size_t length) {
 
 static void check_comment(vr_lexer *lexer, const char *comment) {
     const char *closing = starts_with(comment, "\\*") ? strstr(comment + 2, "*\\") : NULL;
+    if (!lexer->line && (closing || starts_with(comment, "\\ File written by") ||
+                         starts_with(comment, "\\ LP format")))
+        lexer->generated = true;
     if (!closing) return;
-    lexer->generated |= !lexer->line;
     const char *after = vr_skip_blanks(closing + 2);
     if (*after && *after != '\\')
         vr_text_warn(lexer->text, "a comment runs to the end of its line, so '%.60s' is left out",

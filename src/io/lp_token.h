@@ -13,7 +13,7 @@ typedef struct vr_lexer {
     vr_text *text;
     const vr_names *known; /* for a typed constraint, the only names there are; otherwise NULL */
     const char *rest;      /* of the line, after the token */
-    bool generated;        /* the file starts as PuLP's and GLPK's do */
+    bool generated;        /* it starts as those of PuLP, GLPK, HiGHS and Gurobi do */
 
     char kind;
     const char *start;

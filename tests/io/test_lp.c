@@ -43,6 +43,7 @@ static const example constraints[] = {
     {ST " x,y <= 4\nend", COST " + 0 x,y | row 1: -inf <= 1 x,y <= 4", "with the , in it"},
     {ST " x <= 10kg\nend", COST " + 0 kg | row 1: -inf <= 1 x + -10 kg <= 0", "'kg' first appears on a right side"},
     {ST " c: x <= 1\n c: y <= 1\nend", COST " | c: -inf <= 1 x <= 1 | c: -inf <= 1 y <= 1", ":5: there is already"},
+    {"\\ File written by HiGHS\nmin\n +2 .a +1 b/2\nend", "min 2 .a + 1 b/2", "'.a' is taken as a name"},
     {"\\* p *\\\nmin\n 2nd\nend", "min 2 nd", "no name may start with a digit"},
 };
 
@@ -82,9 +83,10 @@ static const example malformed[] = {
     {ST " x <=\nend", ":4: expected a number or a variable", NULL},
     {ST " x <=", ":4: a number or a variable is missing", NULL},
     {ST " x <= 1,5\n", ":4: ',5' has a stray comma", NULL},
-    {ST " x <= 1.5.2\n", ":4: expected the end of the constraint", NULL},
+    {ST " x <= 1.5.2\n", ":4: '.2' follows a number", NULL},
     {ST " x <= NaN\n", ":4: expected a number", NULL},
-    {ST " x <= 1 000\n", ":4: expected the end of the constraint", NULL},
+    {ST " x <= 1 000\n", ":4: '000' follows a number", NULL},
+    {ST " x <= y z\n", ":4: expected the end of the constraint", NULL},
     {ST " x!=1\n", ":4: 'x!' is not a name", NULL},
     {ST " x <= 4 y >= 1\n", ":4: two relations must make a range", NULL},
     {ST " 5 <= x <= 3\n", ":4: the range's lower limit", NULL},
