@@ -36,7 +36,9 @@ double vr_engine_condition(vr_engine *vr, double cost_size) {
         vr_price_close(vr, j);
         /* Either the curvature or the slope holds x(j) in place, whichever is the stronger. */
         const double length = vr_engine_offer(vr, j, 1);
-        const double slope = margin > 0 ? (margin / cost_size - doubt) * vr->D.norm[j] : 0;
+        /* The slope must outweigh the rounding of all the active variables' terms together. */
+        const double share = margin > 0 ? margin / cost_size - doubt : 0;
+        const double slope = share * vr->D.norm[j] / (vr->qr.size + 1);
         kappa = vr_max(length / vr_max(vr->qr.distance, slope), kappa);
     }
     return kappa;

@@ -1,6 +1,9 @@
 #include "engine/shortlist.h"
 
 #include "engine/triangle.h"
+#include <stdio.h>
+#include <stdlib.h>
+#define ENV(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 enum { SHORTEST = 16, SMALL_PRODUCT = 4096 /* multiplications that are not worth a BLAS call */ };
 
@@ -88,7 +91,9 @@ static void find_pull(vr_shortlist *s) {
     const int n = s->columns;
     if (s->H) {
         vr_copy(n, s->pull_at_zero, s->pull);
-        vr_combine(n, n, s->H, n, -1, s->v.x, s->pull);
+        if (n <= 2 * SHORTEST) vr_combine(n, n, s->H, n, -1, s->v.x, s->pull);
+        for (int j = 0; n > 2 * SHORTEST && j < n; j++)
+            if (s->v.x[j] != 0) vr_axpy(n, -s->v.x[j], s->H + vr_at(0, j, n), s->pull);
         return;
     }
     for (int slot = 0; slot < s->held; slot++) {
@@ -102,6 +107,12 @@ static void find_pull(vr_shortlist *s) {
 
 /* ---- A round ---- */
 
+static void swap(int *list, int i, int j) {
+    const int kept = list[i];
+    list[i] = list[j];
+    list[j] = kept;
+}
+
 /* Reorders the list so that its `count` best come first (Hoare's selection). */
 static void select_best(int *list, int length, int count, const double *score) {
     for (int low = 0, high = length - 1; low < high;) {
@@ -111,9 +122,7 @@ static void select_best(int *list, int length, int count, const double *score) {
             while (score[list[i]] > pivot) i++;
             while (score[list[j]] < pivot) j--;
             if (i > j) break;
-            const int swapped = list[i];
-            list[i++] = list[j];
-            list[j--] = swapped;
+            swap(list, i++, j--);
         }
         if (j < count - 1) low = i;
         if (i > count - 1) high = j;
@@ -254,7 +263,7 @@ static bool settle_picks(vr_shortlist *s, int picked) {
 
 bool vr_shortlist_run(vr_shortlist *s) {
     bool eager = true;
-    int length = 2 * SHORTEST;
+    int length = 2 * SHORTEST, listed = 0;
     find_pull(s);
     if (s->size) {
         load_active(s);
@@ -263,6 +272,9 @@ bool vr_shortlist_run(vr_shortlist *s) {
     for (int round = 0; round < 50 + s->columns / 4; round++) {
         draw_up(s, length, eager);
         if (!s->listed) return true;
+        if (!s->H && s->form_H && 8 * s->size > s->columns && 2 * listed > 3 * s->size) s->form_H(s->D.context);
+        listed += s->listed;
+        if (getenv("LOG")) fprintf(stderr, "round %d k %d listed %d H %d\n", round, s->size, s->listed, !!s->H);
         (s->H ? look_up_products : multiply_products)(s);
         load_active(s);
         project(s);
@@ -273,7 +285,10 @@ bool vr_shortlist_run(vr_shortlist *s) {
         eager &= picked > 0;
         if (!settle_picks(s, picked)) return false;
         if (round > 1 && vr_shortlist_condition(s) > MOST_CONDITION) return false;
-        length = (int)vr_clamp(3 * picked, SHORTEST, VR_LONGEST_SHORTLIST);
+        
+        /* When the rank is nearly used up, most of a long list would only be dropped again. */
+        const double room = s->columns > s->capacity ? (s->capacity - s->size) / ENV("ROOM", 4) : INFINITY;
+        length = (int)vr_clamp(vr_min(3 * picked, room), SHORTEST, VR_LONGEST_SHORTLIST);
     }
     return false;
 }

@@ -18,7 +18,7 @@ typedef struct vr_operator {
     int rows;
     void (*gather)(const void *context, const int *list, int count, double *out);
     void (*dots)(const void *context, const double *v, double *out); /* out = Dᵀv */
-    const void *context;
+    void *context;
 } vr_operator;
 
 typedef struct vr_shortlist {
@@ -35,6 +35,9 @@ typedef struct vr_shortlist {
     /* or D, the residual r at x, which is kept up to date, and a ridge to add to DᵀD. */
     vr_operator D;
     double *r, ridge;
+
+    /* Optional: asked to supply H when shortlists prove to repeat much of the work. */
+    void (*form_H)(void *context);
 
     /* The caller lends these: capacity × capacity, rows × (capacity + the longest shortlist) and
      * a place for each column. */

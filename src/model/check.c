@@ -29,6 +29,13 @@ void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data) {
     point->scratch = vr_take_matrix(arena, vr_more(n, m), 2);
 }
 
+void vr_point_copy(const vr_data *data, const vr_point *from, vr_point *to) {
+    vr_copy(data->columns, from->x, to->x);
+    vr_copy(data->A.rows, from->y, to->y);
+    memcpy(to->column_states, from->column_states, (size_t)data->columns);
+    memcpy(to->row_states, from->row_states, (size_t)data->A.rows);
+}
+
 static void multiply(const vr_matrix *M, const double *x, double *value, double *size) {
     vr_zero(M->rows, value);
     vr_zero(M->rows, size);

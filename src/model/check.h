@@ -23,6 +23,9 @@ typedef struct vr_point {
 
 void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data);
 
+/* Copies x, y and the states. */
+void vr_point_copy(const vr_data *data, const vr_point *from, vr_point *to);
+
 /* Fills in all that follows from x and y, and returns the largest error, or infinity for a NaN.
  * `unit` is each variable's natural size up to a common factor, or 0 if it has none; it may
  * be NULL. */

@@ -5,11 +5,31 @@
 
 typedef enum kind { PLAIN, SIZED, DOUBLED } kind;
 
-bool vr_is_mostly_zero(int count, const double *x) {
-    int allowed = count / 4;
+static bool has_few_entries(int count, const double *x, int one_in) {
+    int allowed = count / one_in;
     for (int j = 0; j < count; j++)
         if (x[j] != 0 && --allowed < 0) return false;
     return true;
+}
+
+bool vr_is_mostly_zero(int count, const double *x) {
+    return has_few_entries(count, x, 4);
+}
+
+static inline void add_term(kind how, double entry, double x, double *first, double *second) {
+    if (how == DOUBLED)
+        vr_add_doubled(entry, x, first, second);
+    else
+        *first += entry * x;
+    if (how == SIZED) *second += fabs(entry * x);
+}
+
+/* Reads only the columns of a row-major matrix that x needs. */
+static inline void apply_across_rows(const vr_matrix *M, kind how, const double *x, double *first,
+                                     double *second) {
+    for (int j = 0; j < M->columns; j++)
+        for (int i = 0; x[j] != 0 && i < M->rows; i++)
+            add_term(how, M->values[vr_at(j, i, M->stride)], x[j], &first[i], &second[i]);
 }
 
 static inline void apply_sparse(const vr_matrix *M, kind how, const double *x, double *first,
@@ -19,11 +39,7 @@ static inline void apply_sparse(const vr_matrix *M, kind how, const double *x, d
         if (!by_rows && x[k] == 0) continue;
         for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
             const int i = by_rows ? k : M->indices[at], j = by_rows ? M->indices[at] : k;
-            if (how == DOUBLED)
-                vr_add_doubled(M->values[at], x[j], &first[i], &second[i]);
-            else
-                first[i] += M->values[at] * x[j];
-            if (how == SIZED) second[i] += fabs(M->values[at] * x[j]);
+            add_term(how, M->values[at], x[j], &first[i], &second[i]);
         }
     }
 }
@@ -43,6 +59,8 @@ static inline void apply(const vr_matrix *M, kind how, const double *x, double *
     if (!M->rows || !M->columns) return;
     if (vr_is_sparse(M)) {
         apply_sparse(M, how, x, first, second);
+    } else if (vr_is_by_rows(M) && M->columns >= 256 && has_few_entries(M->columns, x, 40)) {
+        apply_across_rows(M, how, x, first, second);
     } else if (vr_is_by_rows(M) && how == PLAIN) {
         vr_dots(M->columns, M->rows, M->values, M->stride, x, first);
     } else if (vr_is_by_rows(M)) {

@@ -4,18 +4,23 @@
 
 #define REPORT_SECONDS 0.05
 
-static double now(void) {
+/* A clock that is several times cheaper to read, and may lag by a few milliseconds. */
+#ifndef CLOCK_MONOTONIC_COARSE
+#define CLOCK_MONOTONIC_COARSE CLOCK_MONOTONIC
+#endif
+
+static double now(clockid_t clock) {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(clock, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
 vr_watch vr_watch_start(const vr_options *options) {
-    return (vr_watch){.options = options, .progress = {.bits = 53}, .started = now()};
+    return (vr_watch){.options = options, .progress = {.bits = 53}, .started = now(CLOCK_MONOTONIC)};
 }
 
 double vr_watch_seconds(const vr_watch *watch) {
-    return now() - watch->started;
+    return now(CLOCK_MONOTONIC) - watch->started;
 }
 
 static vr_status reason_to_stop(vr_watch *watch) {
@@ -23,6 +28,10 @@ static vr_status reason_to_stop(vr_watch *watch) {
     if (options->iteration_limit && watch->progress.iterations >= options->iteration_limit)
         return VR_ITERATION_LIMIT;
     if (!options->time_limit && !options->progress) return VR_UNSOLVED;
+
+    if (!options->time_limit && watch->next_report > 0 &&
+        now(CLOCK_MONOTONIC_COARSE) < watch->started + watch->next_report)
+        return VR_UNSOLVED;
 
     const double seconds = watch->progress.seconds = vr_watch_seconds(watch);
     if (options->time_limit && seconds >= options->time_limit) return VR_TIME_LIMIT;

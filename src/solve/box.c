@@ -8,7 +8,7 @@
 
 /* Refinement gains about −log10(eps·κ²) digits a step. */
 #define MOST_CONDITION 1e6
-enum { MOST_REFINEMENTS = 5 };
+enum { MOST_REFINEMENTS = 5, BAND = 8 };
 
 /* The rounding of F in the normal equations, relative to ‖d‖ and the size of the fit. */
 #define NOISE 1e-14
@@ -66,11 +66,18 @@ static void dots(const void *context, const double *v, double *out) {
 static void form_hessian(box *b) {
     const int n = b->data->columns;
     vr_hessian(b->data, b->H, b->panel);
-    for (int j = 0; j < n; j++) {
-        b->norm[j] = sqrt(b->H[vr_at(j, j, n)]);
-        for (int i = j + 1; i < n; i++) b->H[vr_at(j, i, n)] = b->H[vr_at(i, j, n)];
-    }
+    for (int j = 0; j < n; j++) b->norm[j] = sqrt(b->H[vr_at(j, j, n)]);
+    for (int first = 0; first < n; first += BAND) /* the upper triangle */
+        for (int j = 0; j < first + BAND && j < n; j++)
+            for (int i = vr_more(first, j + 1); i < first + BAND && i < n; i++)
+                b->H[vr_at(j, i, n)] = b->H[vr_at(i, j, n)];
     b->s.H = b->H;
+}
+
+static void switch_to_hessian(void *context) {
+    box *b = context;
+    form_hessian(b);
+    vr_weighted_target(b->data, b->pull_at_zero, b->work);
 }
 
 /* All of EᵀE costs more than the part that one solve needs, unless it is small, or E is so tall
@@ -80,6 +87,7 @@ static bool set_up(void *state, vr_task *task) {
     const vr_data *data = task->data;
     const int n = data->columns, p = data->E.rows;
     b->s.D = (vr_operator){p, gather, dots, b};
+    b->s.form_H = b->H ? switch_to_hessian : NULL;
     if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n))) form_hessian(b);
     bool has_norms = b->s.H;
     for (int j = 0; j < n && has_norms; j++) has_norms = b->norm[j] > 0; /* or did it underflow? */
@@ -197,4 +205,4 @@ static vr_status solve(void *state, vr_task *task) {
     return task->watch->stopped;
 }
 
-const vr_form vr_box_form = {suits, lay_out, set_up, solve};
+const vr_form vr_box_form = {suits, lay_out, set_up, solve, false};

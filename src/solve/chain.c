@@ -29,7 +29,7 @@ vr_code vr_chain_open(vr_chain *chain, const vr_data *data, vr_error *error) {
 }
 
 static bool make_ready(vr_chain *chain, int k, vr_task *task) {
-    if (chain->ready == k) return true;
+    if (chain->ready == k && (task->start || !chain->forms[k]->reads_vectors)) return true;
     if (task->start == VR_START_RESUME) task->start = VR_START_GUESS;
     vr_arena arena = vr_arena_over(chain->workspace);
     chain->state = chain->forms[k]->lay_out(&arena, task->data);
@@ -39,11 +39,14 @@ static bool make_ready(vr_chain *chain, int k, vr_task *task) {
 }
 
 vr_status vr_chain_solve(vr_chain *chain, vr_task *task) {
+    /* A cold start takes the same path whatever was solved before. */
+    if (task->start == VR_START_COLD) memset(chain->failures, 0, sizeof chain->failures);
     for (int k = 0; k < chain->count; k++) {
-        if (chain->failures[k] >= MOST_FAILURES && k + 1 < chain->count) continue;
+        if (chain->unsuited[k] || (chain->failures[k] >= MOST_FAILURES && k + 1 < chain->count)) continue;
         if (!make_ready(chain, k, task)) {
             if (task->code) return VR_UNSOLVED;
             chain->failures[k] = MOST_FAILURES;
+            chain->unsuited[k] = !chain->forms[k]->reads_vectors;
             continue;
         }
         const vr_status status = chain->forms[k]->solve(chain->state, task);

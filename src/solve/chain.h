@@ -9,6 +9,7 @@ enum { VR_MOST_FORMS = 3 };
 typedef struct vr_chain {
     const vr_form *forms[VR_MOST_FORMS];
     int failures[VR_MOST_FORMS]; /* in a row */
+    bool unsuited[VR_MOST_FORMS];
     int count;
     int ready; /* the form that is set up in the workspace, or −1 */
     void *workspace, *state;

@@ -298,4 +298,4 @@ static vr_status solve(void *state, vr_task *task) {
     return status;
 }
 
-const vr_form vr_dual_form = {suits, lay_out, set_up, solve};
+const vr_form vr_dual_form = {suits, lay_out, set_up, solve, false};

@@ -112,5 +112,5 @@ int vr_finish_digits(vr_system *system, const vr_point *point) {
         x_size = vr_max(fabs(system->x[j]) / system->unit[j] * vr->D.norm[j], x_size);
     const bool is_curved = !vr_is_linear(system->data) && x_size > 0;
     const double error = vr_max(4 * DBL_EPSILON, vr_max(point->primal_error, point->gap_error));
-    return vr_digits(error * kappa * (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
+    return vr_digits(error * sqrt(vr->D.rows + 1) * kappa * (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
 }

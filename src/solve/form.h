@@ -34,6 +34,8 @@ typedef struct vr_form {
     /* Leaves a point that vr_check_optimal has seen, or returns VR_UNSOLVED to pass the problem
      * on; it may then have set task->start to offer its point as a guess. */
     vr_status (*solve)(void *state, vr_task *task);
+    /* The set-up looks at the vectors too, so a cold start must repeat it. */
+    bool reads_vectors;
 } vr_form;
 
 extern const vr_form vr_box_form, vr_dual_form, vr_transposed_form, vr_weighted_form;

@@ -71,4 +71,4 @@ static vr_status solve(void *state, vr_task *task) {
     return status == VR_OPTIMAL && error <= task->tolerance ? VR_OPTIMAL : task->watch->stopped;
 }
 
-const vr_form vr_transposed_form = {suits, lay_out, set_up, solve};
+const vr_form vr_transposed_form = {suits, lay_out, set_up, solve, true};

@@ -8,16 +8,19 @@
 
 enum {
     MOST_PASSES = 100,
-    MOST_REFINEMENTS = 8 /* passes after the check first holds */
+    MOST_REFINEMENTS = 12 /* passes after the check first holds */
 };
 
 /* ε, for an objective scaled to 1. A small ε needs few passes, but would sink the small singular
  * values of an ill-conditioned E below the rounding of A. */
 #define FIRST_EPSILON_E 0x1p-2
 #define FIRST_EPSILON ENV("EPS", 0x1p-7)
+#define DOUBTING_EPSILON 0x1p-14 /* a stall from here on suggests infeasibility */
 #define LEAST_EPSILON 0x1p-26
 #define EPSILON_STEP ENV("STEP", 0x1p-4)
 
+#define SHARP 1e-14 /* an error of the check, or a relative step, that is only rounding */
+#define NO_VIOLATION 1e-22 /* beside x: what doubled precision leaves */
 #define STALL 0.05 /* a residual that keeps this share of itself in a pass */
 
 typedef struct weighted {
@@ -26,7 +29,7 @@ typedef struct weighted {
     void (*guess)(vr_engine *vr); /* for the next pass, or NULL */
     bool is_warm; /* y and ε belong to a solution */
 
-    double *best_x, *best_y;
+    vr_point best;
     double best_score;
 } weighted;
 
@@ -39,8 +42,7 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
     weighted measured, *w = vr_take(arena, 1, sizeof *w);
     weighted *form = w ? w : &measured;
     vr_system_lay_out(&form->system, arena, data);
-    form->best_x = vr_take_doubles(arena, data->columns);
-    form->best_y = vr_take_doubles(arena, data->A.rows);
+    vr_point_lay_out(&form->best, arena, data);
     return w;
 }
 
@@ -72,7 +74,7 @@ static bool set_up(void *state, vr_task *task) {
     system->vr.stops = stops;
     system->vr.accepts_ray = accepts_ray;
     system->vr.context = w;
-    system->vr.pricing = data->A.rows ? ENV("PRICE", VR_PRICE_EDGE) : ENV("PRICE", VR_PRICE_ANGLE);
+    system->vr.pricing = ENV("PRICE", VR_PRICE_EDGE);
     w->is_warm = false;
     task->code = vr_system_build(system, first_epsilon(system), task->error);
     return !task->code;
@@ -168,21 +170,19 @@ static vr_ending run_pass(weighted *w, bool fits) {
 }
 
 /* A nearly optimal point is best, then a feasible one, then the least infeasible. */
-static void remember(weighted *w, double error) {
+static bool remember(weighted *w, double error) {
     const vr_task *task = w->task;
     const double primal = task->point->primal_error;
-    const double score = error < 1e-4 ? vr_max(error, 1e-13) : 1 + vr_max(primal, task->tolerance);
-    if (score > w->best_score && w->best_score < INFINITY) return;
+    const double score = error < 1e-4 ? vr_max(error, SHARP) : 1 + vr_max(primal, task->tolerance);
+    if (score > w->best_score) return false;
     w->best_score = score;
-    vr_copy(task->data->columns, task->point->x, w->best_x);
-    vr_copy(task->data->A.rows, task->point->y, w->best_y);
+    vr_point_copy(task->data, task->point, &w->best);
+    return true;
 }
 
 static double recall(weighted *w) {
-    const vr_task *task = w->task;
-    vr_copy(task->data->columns, w->best_x, task->point->x);
-    vr_copy(task->data->A.rows, w->best_y, task->point->y);
-    return vr_check_optimal(task->data, task->point, w->system.unit);
+    vr_point_copy(w->task->data, &w->best, w->task->point);
+    return vr_check_optimal(w->task->data, w->task->point, w->system.unit);
 }
 
 /* Remark 1: leaves the objective out. Returns VR_INFEASIBLE with its proof, VR_OPTIMAL for a
@@ -198,7 +198,7 @@ static vr_status seek_feasibility(weighted *w) {
         vr_finish_point(system, task, &peaks);
         if (getenv("LOG")) fprintf(stderr, "feas %d end %d its %ld k %d primal %.1e\n", pass, ending, task->watch->progress.iterations, system->vr.qr.size, task->point->primal_error);
         if (task->point->primal_error <= task->tolerance) return VR_OPTIMAL;
-        if (ending == VR_ENGINE_STOPPED) break;
+        if (ending == VR_ENGINE_STOPPED) return task->watch->stopped;
         if (pass && vr_finish_infeasible(system, task, system->y)) return VR_INFEASIBLE;
     }
     return VR_INACCURATE;
@@ -207,61 +207,86 @@ static vr_status seek_feasibility(weighted *w) {
 /* The ray is in hand; it shows unboundedness if any point is feasible. */
 static vr_status confirm_unbounded(weighted *w) {
     const int n = w->task->data->columns;
-    vr_copy(n, w->task->point->ray, w->best_x);
+    vr_copy(n, w->task->point->ray, w->best.ray);
     const vr_start start = w->task->start;
     w->task->start = VR_START_COLD; /* x may have gone far along earlier rays */
     place_variables(&w->system, w->task);
     w->task->start = start;
     const vr_status status = seek_feasibility(w);
     if (status != VR_OPTIMAL) return status;
-    vr_copy(n, w->best_x, w->task->point->ray);
+    vr_copy(n, w->best.ray, w->task->point->ray);
     return VR_UNBOUNDED;
+}
+
+/* What the passes so far have shown. */
+typedef struct history {
+    vr_peaks peaks;
+    double violation, moved, error; /* of the last pass */
+    int refinements;                /* passes in which the check held */
+    bool is_feasible;
+} history;
+
+/* Whether the constraints' residual is more than rounding, and falls too slowly at this ε. */
+static bool stalls(const weighted *w, const history *past) {
+    const vr_point *point = w->task->point;
+    const double violation = w->system.violation;
+    return vr_max(point->primal_error, point->gap_error) > SHARP &&
+           violation > NO_VIOLATION * past->peaks.x && violation > STALL * past->violation;
+}
+
+/* The check can hold while an ill-conditioned x is still on its way, so the passes go on until
+ * neither x nor the error improves. */
+static bool is_finished(const weighted *w, history *past, double error) {
+    const vr_system *system = &w->system;
+    if (!(error <= w->task->tolerance)) return false;
+    if (++past->refinements == MOST_REFINEMENTS) return true;
+    if (stalls(w, past) && system->epsilon > scaled_epsilon(system, LEAST_EPSILON)) return false;
+    /* Steps shrink by a steady factor, which foretells the next one. */
+    const double next = system->moved * (isinf(past->moved) ? 1 : system->moved / past->moved);
+    const bool is_still = !(next > DBL_EPSILON * past->peaks.x) || system->moved > past->moved / 2;
+    return is_still && (error <= 10 * SHARP || error > past->error / 2);
+}
+
+/* Lowers ε. Returns VR_INFEASIBLE if it finds that no ε would help. */
+static vr_status press_on(weighted *w, history *past) {
+    vr_system *system = &w->system;
+    const double epsilon = system->epsilon;
+    if (!past->is_feasible && epsilon <= scaled_epsilon(system, DOUBTING_EPSILON)) {
+        if (seek_feasibility(w) == VR_INFEASIBLE) return VR_INFEASIBLE;
+        past->is_feasible = true;
+        vr_zero(system->data->A.rows, system->y);
+    }
+    if (epsilon > scaled_epsilon(system, LEAST_EPSILON)) vr_system_reweigh(system, epsilon * EPSILON_STEP);
+    return VR_UNSOLVED;
 }
 
 static vr_status optimise(weighted *w) {
     vr_system *system = &w->system;
     vr_task *task = w->task;
     const vr_point *point = task->point;
-    const int m = task->data->A.rows;
-    vr_peaks peaks = {0};
-    double violation = INFINITY, moved = INFINITY, last_error = INFINITY;
-    bool fits = false, is_feasible = false;
-    for (int pass = 0, refinements = 0; pass < MOST_PASSES; pass++) {
+    history past = {.violation = INFINITY, .moved = INFINITY, .error = INFINITY};
+    bool fits = false;
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
         const vr_ending ending = run_pass(w, fits);
         if (ending == VR_ENGINE_RAY) return confirm_unbounded(w);
-        const double error = vr_finish_point(system, task, &peaks);
-        remember(w, error);
-        if (getenv("LOG")) fprintf(stderr, "pass %d eps %.0e end %d its %ld k %d/%d viol %.1e moved %.1e x %.1e y %.1e err %.1e %.1e %.1e obj %.12g t %.3f\n", pass, system->epsilon / scaled_epsilon(system, 1), ending, task->watch->progress.iterations, system->vr.qr.size, system->vr.D.rows, system->violation, system->moved, peaks.x, peaks.y * system->scaling.objective, point->primal_error, point->dual_error, point->gap_error, point->objective, vr_watch_seconds(task->watch));
-        if (ending == VR_ENGINE_STOPPED || vr_watch_stops(task->watch)) break;
-
-        const bool holds = error <= task->tolerance;
-        const bool is_still = system->moved <= 1e-14 * peaks.x || system->moved > 0.5 * moved;
-        if (holds && (++refinements == MOST_REFINEMENTS ||
-                      (is_still && (error <= 1e-14 || error > 0.5 * last_error))))
+        const double error = vr_finish_point(system, task, &past.peaks);
+        const bool is_best = remember(w, error), holds = error <= task->tolerance;
+        if (getenv("LOG")) fprintf(stderr, "pass %d eps %.0e end %d its %ld k %d/%d viol %.1e moved %.1e x %.1e y %.1e err %.1e %.1e %.1e obj %.12g t %.3f\n", pass, system->epsilon / scaled_epsilon(system, 1), ending, task->watch->progress.iterations, system->vr.qr.size, system->vr.D.rows, system->violation, system->moved, past.peaks.x, past.peaks.y * system->scaling.objective, point->primal_error, point->dual_error, point->gap_error, point->objective, vr_watch_seconds(task->watch));
+        if (task->watch->stopped) break;
+        if (is_finished(w, &past, error)) {
+            if (is_best) return VR_OPTIMAL;
             break;
-        fits = holds && point->primal_error <= 4 * DBL_EPSILON &&
-               vr_is_exact_fit(task->data, point);
-
-        const bool is_met = vr_max(point->primal_error, point->gap_error) <= 1e-14 || system->violation <= DBL_EPSILON * DBL_EPSILON * 1e10 * peaks.x;
-        const bool stalls = !is_met && system->violation > STALL * violation &&
-                            !(holds && system->violation > 0.9 * violation);
-        if (!holds && !stalls && error > 0.5 * last_error && is_met) system->doubt /= 16;
-        is_feasible |= point->primal_error <= task->tolerance;
-        violation = system->violation, moved = system->moved, last_error = error;
-        if (!stalls) continue;
-
-        if (!is_feasible && system->epsilon <= scaled_epsilon(system, 0x1p-14)) {
-            const double epsilon = system->epsilon;
-            const vr_status status = seek_feasibility(w);
-            if (status == VR_INFEASIBLE) return status;
-            is_feasible = true;
-            vr_zero(m, system->y);
-            vr_system_reweigh(system, epsilon * EPSILON_STEP);
-        } else if (system->epsilon > scaled_epsilon(system, LEAST_EPSILON)) {
-            vr_system_reweigh(system, system->epsilon * EPSILON_STEP);
         }
+        fits = holds && point->primal_error <= 4 * DBL_EPSILON && vr_is_exact_fit(task->data, point);
+        past.is_feasible |= point->primal_error <= task->tolerance;
+
+        const bool is_stalled = stalls(w, &past);
+        if (!holds && !is_stalled && error > past.error / 2) system->doubt /= 16;
+        past.violation = system->violation, past.moved = system->moved, past.error = error;
+        if (is_stalled && press_on(w, &past)) return VR_INFEASIBLE;
     }
-    return recall(w) <= task->tolerance ? VR_OPTIMAL : VR_INACCURATE;
+    const bool holds = recall(w) <= task->tolerance;
+    return task->watch->stopped ? task->watch->stopped : holds ? VR_OPTIMAL : VR_INACCURATE;
 }
 
 static vr_status solve(void *state, vr_task *task) {
@@ -269,9 +294,7 @@ static vr_status solve(void *state, vr_task *task) {
     vr_system *system = &w->system;
     if (system->root.shifted) task->warning = vr_root_warning(&system->root);
     start(w, task);
-    vr_status status = optimise(w);
-    if (task->watch->stopped && (status == VR_OPTIMAL || status == VR_INACCURATE))
-        status = task->watch->stopped;
+    const vr_status status = optimise(w);
     w->is_warm = status == VR_OPTIMAL;
     task->point->digits = w->is_warm ? vr_finish_digits(system, task->point) : 0;
     if (system->epsilon == 0) {
@@ -281,4 +304,4 @@ static vr_status solve(void *state, vr_task *task) {
     return status;
 }
 
-const vr_form vr_weighted_form = {suits, lay_out, set_up, solve};
+const vr_form vr_weighted_form = {suits, lay_out, set_up, solve, true};
