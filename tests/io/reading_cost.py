@@ -51,7 +51,10 @@ for lines in mps, lp, table:
             file.flush()
             words = ["fit", file.name, "--target=y"] if lines is table else ["solve", file.name]
             child = subprocess.Popen(
-                [sys.argv[1], *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, preexec_fn=cap_memory
+                [sys.argv[1], *words],
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                preexec_fn=cap_memory,
             )
             _, status, usage = os.wait4(child.pid, 0)
             assert status == 0 or b" needs " in child.stderr.read()
