@@ -47,11 +47,11 @@ def nnls() -> Iterator[Case]:
     for matrix in "gaussian", "positive", "blur", "exponentials":
         for shape, rows in ("square", 1), ("tall", 2), ("wide", 0.5):
             for n in 10, 50, 200, 500, 1000:
-                arguments = matrix, int(rows * n), n
-                yield Case(f"{matrix} {shape}", n, peers, problems.nnls, arguments, n > 500)
+                kind, arguments = f"{matrix} {shape}", (matrix, int(rows * n), n)
+                yield Case(kind, n, peers, problems.nnls, arguments, n > 500, shape == "tall")
         yield Case(f"{matrix} square", 2000, ("scipy",), problems.nnls, (matrix, 2000, 2000), True)
     for n in 200, 1796:
-        yield Case("digits", n, peers, problems.digits, (n,))
+        yield Case("digits", n, peers, problems.digits, (n,), parallel=False)
 
 
 def tall() -> Iterator[Case]:

@@ -52,7 +52,7 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def marked(name: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    return re.compile(rf"<!-- {name} -->\n(.*?)<!-- end -->", re.DOTALL)
 
 
 def published(name: str) -> str:
@@ -64,7 +64,8 @@ def publish(name: str, text: str) -> None:
     for plot in re.findall(r"\]\((plots/[\w.-]+)\)", text):
         (PAGE.parent / plot).parent.mkdir(exist_ok=True)
         (PAGE.parent / plot).write_bytes((RESULTS / plot).read_bytes())
-    page, count = marked(name).subn(lambda _: f"\n{text}\n\n", PAGE.read_text())
+    block = f"<!-- {name} -->\n\n{text}\n\n<!-- end -->"
+    page, count = marked(name).subn(lambda _: block, PAGE.read_text())
     if count != 1:
         raise SystemExit(f"bench: {PAGE} needs one block marked <!-- {name} -->")
     PAGE.write_text(page)

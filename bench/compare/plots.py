@@ -19,7 +19,7 @@ PALETTE = colormaps["tab10"]
 def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
     """Time, or for the accuracy family the error in x, against size."""
     family = runs[0].family
-    for solver, group in grouped(runs, "solver").items():
+    for solver, group in grouped(sorted(runs, key=lambda run: run.size), "solver").items():
         values = [max(r.x_error, 1e-17) if family == "accuracy" else r.seconds for r in group]
         points = list(zip(group, values, strict=True))
         line = [value if run.status == "ok" else nan for run, value in points]
@@ -33,6 +33,10 @@ def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
     axes.set(title=runs[0].kind, xscale="log", yscale="log", xlabel=SIZES[family], ylabel="seconds")
     if family == "accuracy":
         axes.set(ylabel="error in x", xlabel="condition number")
+    elif family != "files":
+        sizes = sorted({run.size for run in runs})
+        axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes], fontsize=8)
+        axes.set_xticks([], minor=True)
     if runs[0].kind == "Example 3":
         axes.set(xscale="linear", xlabel="m")
 
