@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, fields, replace
 from importlib import metadata
 from pathlib import Path
-from statistics import median
+from statistics import fmean
 
 from threadpoolctl import threadpool_info
 
@@ -97,11 +97,16 @@ def show(runs: list[Run]) -> list[Run]:
 
 
 def run_stream(options: argparse.Namespace) -> Iterator[Run]:
-    if options.list or not OURS.startswith(options.solvers) or options.match:
+    """The long run averages over the machine's changes of speed, so the short ones do too."""
+    if not OURS.startswith(options.solvers) or not options.pattern.search("50 columns"):
         return
-    before, large, *after = (runner.stream(rows) for rows in (10**6, 10**7, 10**6, 10**6))
-    small = min(before, *after, key=lambda run: run.status == "ok")  # a failure, if there is one
-    yield from show([replace(small, seconds=median(r.seconds for r in (before, *after)), turns=3)])
+    if options.list:
+        print("stream 50 columns")
+        return
+    small = [runner.stream(rows) for rows in (10**6, 10**6, 10**7, 10**6, 10**6)]
+    large = small.pop(2)
+    worst = min(small, key=lambda run: run.status == "ok")
+    yield from show([replace(worst, seconds=fmean(run.seconds for run in small), turns=len(small))])
     yield from show([large])
 
 

@@ -93,10 +93,10 @@ def lp() -> Iterator[Case]:
 def qp() -> Iterator[Case]:
     peers = (*QP_PEERS, "osqp")
     for n in 10, 20, 50, 100, 200, 500, 1000:
+        quick = peers if n < 1000 else QP_PEERS  # OSQP would only meet its time limit
         for digits in 2, 6:
-            yield Case(
-                f"condition 1e{digits}", n, peers, problems.dense_qp, (10**digits, n), n > 200
-            )
+            kind = f"condition 1e{digits}"
+            yield Case(kind, n, quick, problems.dense_qp, (10**digits, n), n > 200)
         yield Case("portfolio", n, peers, problems.portfolio, (n,), n > 500)
     for start, warm in ("cold", False), ("warm", True):
         for n in 10, 20, 50, 100:
