@@ -235,7 +235,8 @@ int vr_interior_run(vr_interior *ip, vr_engine *vr) {
     double mu = first_mu;
     for (int j = 0; j < vr->D.count; j++) vr->v.side[j] = 0;
     find_theta(ip, mu);
-    for (int k = 0; k < MOST_STEPS && !vr->stops(vr->context); k++) {
+    for (int k = 0; k < MOST_STEPS; k++) {
+        if (vr->stops(vr->context)) return 0; /* factoring the guess would keep the user waiting */
         const double before = mu;
         mu = take_step(ip, mu);
         if (isnan(mu)) break;

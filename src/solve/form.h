@@ -61,7 +61,7 @@ static inline vr_state vr_state_at(double value, double lower, double upper) {
 /* The digits that a relative error leaves. */
 static inline int vr_digits(double error) {
     int digits = 0;
-    for (; digits < 15 && error <= 0.1; digits++) error *= 10;
+    for (; digits < 14 && error <= 0.1; digits++) error *= 10;
     return digits;
 }
 
