@@ -64,16 +64,29 @@ static void quit_if_unwritten(const char *path, int cause) {
     if (cause) quit(EXIT_ERROR, "%s cannot be written: %s", path, strerror(cause));
 }
 
+static bool is_same(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* The file may be our input, or where a standard stream has been redirected. */
+static bool is_in_use(const struct stat *file, const char *input) {
+    struct stat other;
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        const bool counts = stream != STDIN_FILENO || strcmp(input, "-") == 0;
+        if (counts && fstat(stream, &other) == 0 && is_same(file, &other)) return true;
+    }
+    return stat(input, &other) == 0 && is_same(file, &other);
+}
+
 void check_output(const arguments *given) {
     if (!given->output) return;
     if (!*given->output) quit(EXIT_USAGE, "--output needs the name of a file");
-    struct stat input, output;
-    if (stat(given->output, &output) == 0) {
-        if (!S_ISREG(output.st_mode) && !S_ISDIR(output.st_mode)) return;
-        const bool known = (strcmp(given->path, "-") == 0 ? fstat(STDIN_FILENO, &input)
-                                                          : stat(given->path, &input)) == 0;
-        if (known && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
-            quit(EXIT_USAGE, "--output %s would replace the input", given->output);
+    struct stat old;
+    if (stat(given->output, &old) == 0) {
+        if (!S_ISREG(old.st_mode) && !S_ISDIR(old.st_mode)) return;
+        if (is_in_use(&old, given->path))
+            quit(EXIT_USAGE, "--output %s would replace the input or what is printed",
+                 given->output);
     }
     quit_if_unwritten(given->output, finish(begin(given->output), false));
 }

@@ -4,9 +4,10 @@ import csv
 import json
 import random
 import resource
+import subprocess
 
 import pytest
-from command import FILES, WORKSHOP, answer, run, strict_json, values
+from command import FILES, VRSOLVE, WORKSHOP, answer, run, strict_json, values
 from pytest import approx
 
 NAMES = ['=HYPERLINK("x")', "+1", "-a", "@b", "\x1b[2J\x9b\u202e", 'q"\\,\n', "é😀"]
@@ -57,6 +58,9 @@ def test_a_bad_destination_is_refused_before_the_work(tmp_path):
     for place in tmp_path / "no" / "a.json", tmp_path:
         assert not run("solve", model, "--output", place, code=1).stdout
     assert "replace the input" in run("solve", model, "--output", model, code=2).stderr
+    with open(model, "a") as printed:
+        words = [VRSOLVE, "solve", "-", "--output", "/dev/stdout"]
+        assert subprocess.run(words, input=b"min x end", stdout=printed).returncode == 2
     assert model.read_text() == WORKSHOP
 
 
