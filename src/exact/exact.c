@@ -3,6 +3,7 @@
 #include "exact/exact.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,12 +11,16 @@
 #include "exact/iterate.h"
 #include "exact/number.h"
 #include "model/error.h"
+#include "model/matrix.h"
 
 #define FIRST_BITS 128
 #define DEFAULT_MAX_BITS 65536
 
 /* Keeps every exponent of a pass within MPFR's default range of ±2³⁰. */
 #define MOST_BITS (1 << 24)
+
+/* A sum in doubles that is this small beside its terms is taken for 0, as in the default check. */
+#define CANCELLED 1e-9
 
 struct vr_exact {
     vr_pool pool;
@@ -53,6 +58,25 @@ static bool take_guess(vr_pool *pool, vr_guess *guess, vr_proof *proof, const vr
     return true;
 }
 
+/* Tries the set that a certificate of infeasibility in doubles uses; its x need not lie there. */
+static bool try_certificate(vr_proof *proof, int *places, const vr_data *data, const double *y) {
+    const vr_exact_model *model = proof->model;
+    const int n = model->n;
+    vr_pool pool = {.job = proof->job};
+    double *sums = vr_pool_array(&pool, n, 2 * sizeof *sums);
+    if (!sums) return false;
+    const vr_matrix transposed = vr_transposed(&data->A);
+    vr_matrix_apply(&transposed, y, sums, sums + n);
+    for (int j = 0; j < model->size; j++) {
+        const double pull = j < n ? -sums[j] : y[j - n],
+                     noise = j < n ? CANCELLED * sums[n + j] : 0;
+        const int state = fabs(pull) <= noise ? VR_NOT_HELD : pull > 0 ? VR_AT_LOWER : VR_AT_UPPER;
+        places[j] = place_from_state(model, j, state);
+    }
+    vr_pool_free(&pool);
+    return vr_proof_try_set(proof, places);
+}
+
 /* Makes one pass, and returns the places that it proves, or NULL. */
 static const int *try_precision(vr_proof *proof, vr_guess *guess, int bits) {
     const vr_exact_model *model = proof->model;
@@ -85,7 +109,9 @@ static bool solve(vr_pool *work, vr_pool *kept, const vr_data *data, vr_result *
     vr_proof proof = vr_proof_new(work, &model);
     vr_guess guess = {0};
     if (!take_guess(work, &guess, &proof, result)) return false;
-    const int *places = search(&proof, &guess);
+    const bool refuted = result->status == VR_INFEASIBLE &&
+                         try_certificate(&proof, guess.tied_places, data, result->ray);
+    const int *places = refuted ? guess.tied_places : search(&proof, &guess);
     return places && vr_proof_answer(kept, result, &proof, places);
 }
 

@@ -242,17 +242,31 @@ static void round_model(pass *p, const vr_guess *guess, bool objective) {
         mpfr_div_2si(p->weight, p->weight, lround(WEIGHT * p->bits), MPFR_RNDN);
 }
 
-/* Factors the guessed set, the rows' values first since they cause no fill. Variables that depend
- * on the others go to rest. */
+/* Moves the last variable, which depends on the others, toward its resting place. They follow so
+ * that Dv stays as it is, and whichever arrives at a bound or at rest first leaves the set. */
+static bool slide_to_rest(pass *p, const vr_guess *guess) {
+    const int last = p->factor.order - 1, j = p->active[last];
+    const int rest = vr_exact_resting_place(p->model, j);
+    vr_exact_value_at(guess->values + j, p->model, j, rest);
+    mpfr_sub_q(p->F + j, p->v + j, guess->values + j, MPFR_RNDN);
+    mpfr_mul(p->F + j, p->F + j, p->factor.d + last, MPFR_RNDN);
+    mpfr_neg(p->F + j, p->F + j, MPFR_RNDN);
+    const int at = find_step(p);
+    take_step(p);
+    mpfr_set_zero(p->F + j, 1);
+    if (at != NONE && at != last) return deactivate(p, at);
+    mpfr_set_q(p->v + j, guess->values + j, MPFR_RNDN);
+    p->places[j] = rest;
+    return vr_wide_factor_remove(&p->factor, last);
+}
+
+/* Factors the guessed set, the rows' values first since they cause no fill. */
 static void factor_guess(pass *p, const vr_guess *guess) {
     for (int j = p->model->size - 1; j >= 0; j--) {
         if (p->places[j] != VR_ACTIVE) continue;
         if (!activate(p, j)) return;
-        if (!last_is_dependent(p)) continue;
-        vr_wide_factor_remove(&p->factor, p->factor.order - 1);
-        p->places[j] = vr_exact_resting_place(p->model, j);
-        vr_exact_value_at(guess->values + j, p->model, j, p->places[j]);
-        mpfr_set_q(p->v + j, guess->values + j, MPFR_RNDN);
+        while (last_is_dependent(p))
+            if (vr_job_ends(p->pool.job) || !slide_to_rest(p, guess)) return;
     }
 }
 

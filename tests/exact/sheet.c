@@ -138,6 +138,7 @@ vr_code solve_problem(sheet *s, const vr_options *options) {
                             .x = s->x,
                             .column_states = s->states,
                             .row_states = s->states + s->n};
+    if (s->ray) s->result.status = VR_INFEASIBLE, s->result.ray = s->ray;
     const vr_code code =
         vr_exact_solve(vr_problem_data(s->problem), &watch, &s->result, &s->storage, &s->error);
     s->result.iterations = watch.progress.iterations;

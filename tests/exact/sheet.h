@@ -31,6 +31,7 @@ typedef struct sheet {
     int bits;
     double *x;
     signed char *states; /* of the columns and then the rows, to start from; at first all lower */
+    const double *ray;   /* if set, the start claims that these multipliers prove infeasibility */
 } sheet;
 
 sheet *sheet_new(int n, int m, int p);

@@ -235,6 +235,21 @@ static void differences_below_any_double_decide(void **state) {
     sheet_free(s);
 }
 
+static void a_certificate_of_doubles_is_tried_but_not_trusted(void **state) {
+    (void)state;
+    sheet *s = sheet_new(1, 3, 0);
+    fill(s, VR_PART_A, "1/3 1 1");
+    fill(s, VR_PART_ROW_LOWER, "1 0 *");
+    fill(s, VR_PART_ROW_UPPER, "* * 2");
+    s->ray = (double[]){1, 0, -1.0 / 3};
+    assert_fractions(solve_checked(s)->ray_exact, 3, "1 0 -1/3");
+    assert_int_equal(s->bits, DBL_MANT_DIG);
+
+    fill(s, VR_PART_ROW_UPPER, "* * 3");
+    assert_fractions(solve_checked(s)->x_exact, 1, "3");
+    sheet_free(s);
+}
+
 static void a_multiple_of_the_first_prime_costs_time_only(void **state) {
     (void)state;
     sheet *s = sheet_new(1, 1, 0);
@@ -349,6 +364,7 @@ int main(void) {
         cmocka_unit_test(numbers_replace_doubles_and_add_up),
         cmocka_unit_test(every_layout_gives_the_same),
         cmocka_unit_test(differences_below_any_double_decide),
+        cmocka_unit_test(a_certificate_of_doubles_is_tried_but_not_trusted),
         cmocka_unit_test(a_multiple_of_the_first_prime_costs_time_only),
         cmocka_unit_test(convexity_is_decided_exactly),
         cmocka_unit_test(convexity_of_a_singular_and_ill_conditioned_P),
