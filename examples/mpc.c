@@ -18,7 +18,8 @@ static int control(vr_solver *solver, vr_error *error) {
             faster[k] = TOP_SPEED - speed;
         }
         const vr_data changes = {.f = f, .row_lower = slower, .row_upper = faster};
-        const vr_result *result = vr_update(solver, &changes, error) ? NULL : vr_solve(solver, error);
+        const vr_result *result =
+            vr_update(solver, &changes, error) ? NULL : vr_solve(solver, error);
         if (!result || result->status != VR_OPTIMAL) return 1;
 
         speed += DT * result->x[0];

@@ -18,14 +18,15 @@
 /* Lists shorter than this are factored a column at a time. */
 enum { BLOCKED_FROM = 24 };
 
-void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single, bool guesses) {
+void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single,
+                       bool guesses) {
     const int n = full + single;
     vr_columns_lay_out(&vr->D, arena, rows, full, single);
     vr_factor_lay_out(&vr->qr, arena, rows, n, guesses ? VR_LONGEST_SHORTLIST : 0);
     vr->guess_room = guesses ? vr_take(arena, vr_guess_room(rows, n), 1) : NULL;
-    double **const vectors[] = {&vr->v.x,    &vr->v.lower, &vr->v.upper, &vr->v.g,         &vr->noise,
-                                &vr->pull, &vr->rise,  &vr->fall,  &vr->G,         &vr->G_peak,
-                                &vr->edge, &vr->row,   &vr->along, &vr->direction};
+    double **const vectors[] = {&vr->v.x,  &vr->v.lower, &vr->v.upper, &vr->v.g,      &vr->noise,
+                                &vr->pull, &vr->rise,    &vr->fall,    &vr->G,        &vr->G_peak,
+                                &vr->edge, &vr->row,     &vr->along,   &vr->direction};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = vr_take_doubles(arena, n);
     vr->r = vr_take_doubles(arena, rows);
@@ -66,7 +67,8 @@ void vr_engine_start_with(vr_engine *vr, int count) {
     /* A guess gets no benefit of the doubt: pricing brings back a column that is needed. */
     const double least_pivot = 1e4 * DEPENDENT;
     vr_factor *qr = &vr->qr;
-    for (int k = 0; k < count; k++) vr->direction[vr->active[k]] = vr->v.g_left ? vr->v.side[vr->active[k]] : 1;
+    for (int k = 0; k < count; k++)
+        vr->direction[vr->active[k]] = vr->v.g_left ? vr->v.side[vr->active[k]] : 1;
     memset(vr->v.side, 0, (size_t)vr->D.count * sizeof *vr->v.side);
     qr->size = 0;
     qr->complete = false;
@@ -201,7 +203,8 @@ static bool is_ray(vr_engine *vr, const entrant *in, vr_block blocked) {
 
 /* Steps 5 to 18. Moves the entrant, the active variables following, until it reaches its minimum
  * and becomes active, or reaches its own limit. Variables in the way are dropped first, so R never
- * holds a column that depends on the others. A slope of 0 means: go on, though nothing is gained. */
+ * holds a column that depends on the others. A slope of 0 means: go on, though nothing is gained.
+ */
 static vr_ending enter(vr_engine *vr, entrant in, double slope) {
     const int j = in.j;
     const double own_limit = vr_limit(&vr->v, j, in.side, in.sign);
@@ -277,7 +280,8 @@ vr_ending vr_engine_run(vr_engine *vr) {
         if (ending) return ending;
         /* An updated F must be confirmed by a fresh one; VR_PRICE_LENGTH computes it each time. */
         const bool ran_out = entered < before + between_refreshes;
-        if (entered == before || (ran_out && vr->pricing == VR_PRICE_LENGTH)) return VR_ENGINE_OPTIMAL;
+        if (entered == before || (ran_out && vr->pricing == VR_PRICE_LENGTH))
+            return VR_ENGINE_OPTIMAL;
     }
     return VR_ENGINE_TIRED;
 }

@@ -49,8 +49,7 @@ typedef struct vr_engine {
     void *context;
 
     vr_factor qr;
-    int *active;    /* the columns of the factor, in order */
-    
+    int *active; /* the columns of the factor, in order */
 
     /* Pricing. F(j) is pull(j) − rise(j) upwards and fall(j) − pull(j) downwards, where the
      * thresholds hold g and the noise, and are infinite for a way that is closed. */
@@ -65,7 +64,8 @@ typedef struct vr_engine {
 } vr_engine;
 
 /* For at most `rows` rows, `full` columns of any kind and `single` columns of one entry. */
-void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single, bool guesses);
+void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single,
+                       bool guesses);
 
 /* Call this once D is written. It takes the first `count` columns listed in vr->active, as far as
  * they are independent and there is room. With g_left, their v.side must be set. */

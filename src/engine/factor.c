@@ -4,8 +4,11 @@
 #include "engine/triangle.h"
 
 enum {
-    BLOCK = 32,        /* columns in a panel of dgeqrt and dorgqr */
-    COMPLETE_FROM = 48 /* with fewer rows, LAPACK's calls cost more than a complete Q saves */
+    BLOCK = 32, /* columns in a panel of dgeqrt and dorgqr */
+    /* With fewer rows, LAPACK's calls cost more than a complete Q saves: when Q is being built
+     * anyway, and when it would be built for that alone. */
+    COMPLETE_FROM = 48,
+    REBUILD_FROM = 160
 };
 
 void vr_factor_lay_out(vr_factor *qr, vr_arena *arena, int rows, int columns, int spare) {
@@ -41,7 +44,7 @@ static bool should_be_complete(const vr_factor *qr, int size) {
 }
 
 bool vr_factor_is_outgrown(const vr_factor *qr) {
-    return !qr->complete && should_be_complete(qr, qr->size);
+    return !qr->complete && qr->rows >= REBUILD_FROM && should_be_complete(qr, qr->size);
 }
 
 /* Columns of one entry need no arithmetic. Puts them first in the list and their rows first in
@@ -96,8 +99,9 @@ void vr_factor_build(vr_factor *qr, const vr_columns *D, int *list, int count) {
     for (int k = 0; k < rest; k++) tau[k] = T[vr_at(k % block, k, block)];
     extract_triangle(qr, singles);
     if (width > singles)
-        LAPACK(dorgqr)(LAPACK_COL_MAJOR, m - singles, width - singles, rest, corner, m, tau, work,
-                       panel * qr->capacity);
+        LAPACK(dorgqr)
+        (LAPACK_COL_MAJOR, m - singles, width - singles, rest, corner, m, tau, work,
+         panel * qr->capacity);
 
     for (int k = 0; singles && k < width; k++) {
         double *q = vr_factor_q(qr, k);

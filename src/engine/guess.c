@@ -1,12 +1,12 @@
 #include "engine/guess.h"
 
 #include "engine/interior.h"
-#include "engine/shortlist.h"
 
 size_t vr_guess_room(int rows, int columns) {
     vr_shortlist shortlist;
     vr_interior interior;
     vr_arena one = {0}, other = {0};
+    vr_take(&one, 1, sizeof shortlist);
     vr_shortlist_lay_out(&shortlist, &one, columns, vr_fewer(rows, columns));
     vr_interior_lay_out(&interior, &other, rows, columns);
     return one.used > other.used ? one.used : other.used;
@@ -15,31 +15,38 @@ size_t vr_guess_room(int rows, int columns) {
 static void gather(const void *context, const int *list, int count, double *out) {
     const vr_columns *D = context;
     vr_zero(vr_at(0, count, D->rows), out);
-    for (int k = 0; k < count; k++) vr_column_add(&D->column[list[k]], 1, out + vr_at(0, k, D->rows));
+    for (int k = 0; k < count; k++)
+        vr_column_add(&D->column[list[k]], 1, out + vr_at(0, k, D->rows));
 }
 
 static void dots(const void *context, const double *v, double *out) {
     vr_columns_dots(context, v, out);
 }
 
-void vr_guess_by_shortlist(vr_engine *vr) {
-    vr_shortlist s = {.columns = vr->D.count,
-                      .v = vr->v,
-                      .norm = vr->D.norm,
-                      .noise = 1e-12 * vr_norm(vr->D.rows, vr->r),
-                      .stops = vr->stops,
-                      .context = vr->context,
-                      .D = {vr->D.rows, gather, dots, &vr->D},
-                      .r = vr->r,
-                      .capacity = vr->qr.capacity,
-                      .L = vr->qr.L,
-                      .gathered = vr->qr.Q,
-                      .active = vr->active};
+vr_shortlist *vr_guess_open(vr_engine *vr) {
     vr_arena arena = {vr->guess_room, 0};
-    vr_shortlist_lay_out(&s, &arena, s.columns, s.capacity);
-    vr_shortlist_clear(&s);
-    vr_shortlist_run(&s);
-    vr_engine_start_with(vr, s.size);
+    vr_shortlist *s = vr_take(&arena, 1, sizeof *s);
+    *s = (vr_shortlist){.columns = vr->D.count,
+                        .v = vr->v,
+                        .norm = vr->D.norm,
+                        .noise = VR_SHORTLIST_NOISE * vr_norm(vr->D.rows, vr->r),
+                        .stops = vr->stops,
+                        .context = vr->context,
+                        .D = {vr->D.rows, gather, dots, &vr->D},
+                        .r = vr->r,
+                        .capacity = vr->qr.capacity,
+                        .L = vr->qr.L,
+                        .gathered = vr->qr.Q,
+                        .active = vr->active};
+    vr_shortlist_lay_out(s, &arena, s->columns, s->capacity);
+    vr_shortlist_clear(s);
+    return s;
+}
+
+void vr_guess_by_shortlist(vr_engine *vr) {
+    vr_shortlist *s = vr_guess_open(vr);
+    vr_shortlist_run(s);
+    vr_engine_start_with(vr, s->size);
 }
 
 void vr_guess_by_interior(vr_engine *vr) {

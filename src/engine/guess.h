@@ -4,9 +4,14 @@
 #define VR_ENGINE_GUESS_H
 
 #include "engine/engine.h"
+#include "engine/shortlist.h"
 
 /* For problems whose active columns end up fewer than the rows: see shortlist.h. */
 void vr_guess_by_shortlist(vr_engine *vr);
+
+/* The same method, not yet run, on the engine's problem and in its storage. The engine must be
+ * started again, with the method's active list, before it runs. */
+vr_shortlist *vr_guess_open(vr_engine *vr);
 
 /* For LPs and problems like them: some steps of an interior-point method. It needs at least as
  * many columns as rows, and no g_left. */

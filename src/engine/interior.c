@@ -1,15 +1,14 @@
 #include "engine/interior.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define ENV(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 enum {
     MOST_STEPS = 60,
     PANEL = 256, /* columns in one dsyrk */
     SPARSE = 12  /* a column with fewer entries than rows/SPARSE is added entry by entry */
 };
-#define TO_BOUNDARY 0.99
-#define FAR 1e10 /* a bound this many times x_size away is ignored */
+#define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
+#define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
+#define TOO_LATE 1e-13   /* and after that the steps are rounding */
+#define FAR 1e10         /* a bound this many times x_size away is ignored */
 
 void vr_interior_lay_out(vr_interior *ip, vr_arena *arena, int rows, int columns) {
     for (int k = 0; k < 2; k++) {
@@ -46,8 +45,8 @@ static void move(vr_interior *ip, double amount) {
 static void start(vr_interior *ip) {
     vr_engine *vr = ip->vr;
     const int m = vr->D.rows, n = vr->D.count;
-    ip->x_size = ENV("XS", 3) * vr_max(vr_norm(m, vr->r) / sqrt(m), 1);
-    ip->z_size = ENV("ZS", 1) * vr_max(vr_norm(n, vr->v.g) / sqrt(n), 1e-30);
+    ip->x_size = 3 * vr_max(vr_norm(m, vr->r) / sqrt(m), 1);
+    ip->z_size = vr_max(vr_norm(n, vr->v.g) / sqrt(n), 1e-30);
     ip->bounds = 0;
     for (int j = 0; j < n; j++) {
         const double lower = vr->v.lower[j], upper = vr->v.upper[j];
@@ -166,7 +165,8 @@ static double take_step(vr_interior *ip, double mu) {
     const double share = vr_min(mu_after(ip, step_lengths(ip)) / mu, 1);
     for (vr_barrier *b = ip->barriers; b < ip->barriers + 2; b++)
         for (int j = 0; j < n; j++)
-            if (b->z[j] > 0) b->target[j] = share * share * share * mu - b->sign * ip->dx[j] * b->dz[j];
+            if (b->z[j] > 0)
+                b->target[j] = share * share * share * mu - b->sign * ip->dx[j] * b->dz[j];
     find_step(ip);
 
     const lengths step = step_lengths(ip);
@@ -176,7 +176,6 @@ static double take_step(vr_interior *ip, double mu) {
     vr_axpy(ip->vr->D.rows, step.dual, ip->dlambda, ip->lambda);
     vr_axpy(n, -step.dual, ip->vr->pull, ip->reduced);
     for (int k = 0; k < 2; k++) vr_axpy(n, step.dual, ip->barriers[k].dz, ip->barriers[k].z);
-    if (getenv("LOG")) fprintf(stderr, "  step %.2f %.2f mu %.1e", step.primal, step.dual, mu / ip->x_size / ip->z_size);
     return mu;
 }
 
@@ -188,14 +187,15 @@ static void sort_by_theta(int *list, int count, const double *theta) {
         for (int i = gap; i < count; i++) {
             const int j = list[i];
             int at = i;
-            for (; at >= gap && theta[list[at - gap]] < theta[j]; at -= gap) list[at] = list[at - gap];
+            for (; at >= gap && theta[list[at - gap]] < theta[j]; at -= gap)
+                list[at] = list[at - gap];
             list[at] = j;
         }
         if (gap == 1) return;
     }
 }
 
-/* A variable seems active if its distance has shrunk less than its z in the last step. Marks such
+/* A variable seems active if its Θ has grown in the last step. Marks such
  * variables in v.side, and returns how many marks changed. */
 static int mark_active(vr_interior *ip, double mu) {
     vr_engine *vr = ip->vr;
@@ -242,9 +242,8 @@ int vr_interior_run(vr_interior *ip, vr_engine *vr) {
         if (isnan(mu)) break;
         /* A step costs about as much as rows/16 changes of the active set. */
         const int changes = mark_active(ip, mu);
-        if (getenv("LOG")) fprintf(stderr, " changes %d\n", changes);
-        if (mu < 1e-13 * first_mu) break;
-        if (mu < ENV("MU", 1e-4) * first_mu && mu < 0.3 * before && changes <= vr->D.rows / ENV("CH", 16)) break;
+        if (mu < TOO_LATE * first_mu) break;
+        if (mu < LATE * first_mu && mu < 0.3 * before && changes <= vr->D.rows / 16) break;
     }
     return round_off(ip);
 }

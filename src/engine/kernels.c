@@ -40,6 +40,10 @@ INLINE double total(vec v) {
     const __m128d half = _mm256_castpd256_pd128(v) + _mm256_extractf128_pd(v, 1);
     return half[0] + half[1];
 }
+INLINE void store_four_totals(double *to, vec a, vec b, vec c, vec d) {
+    const vec ab = _mm256_hadd_pd(a, b), cd = _mm256_hadd_pd(c, d);
+    _mm256_storeu_pd(to, _mm256_permute2f128_pd(ab, cd, 0x21) + _mm256_blend_pd(ab, cd, 12));
+}
 #else
 INLINE vec load(const double *from, int count) {
     return (vec){from[0], count >= LANES ? from[1] : 0};
@@ -55,6 +59,9 @@ INLINE vec product_error(vec a, vec b, vec product) {
 }
 INLINE double total(vec v) {
     return v[0] + v[1];
+}
+INLINE void store_four_totals(double *to, vec a, vec b, vec c, vec d) {
+    to[0] = total(a), to[1] = total(b), to[2] = total(c), to[3] = total(d);
 }
 #endif
 
@@ -106,8 +113,19 @@ INLINE void dot_columns(kind how, int width, int rows, const double *A, ptrdiff_
                         const double *x, double *first, double *second) {
     twin sums[WIDE] = {0};
     int i = 0;
+#pragma GCC unroll 2
     for (; i + LANES <= rows; i += LANES) dot_slice(how, width, LANES, A + i, ld, x + i, sums);
     if (i < rows) dot_slice(how, width, rows - i, A + i, ld, x + i, sums);
+    if (how != DOUBLED && width == 4) {
+        double value[4], size[4];
+        store_four_totals(how == PLAIN ? first : value, sums[0].first, sums[1].first, sums[2].first,
+                          sums[3].first);
+        if (how == PLAIN) return;
+        store_four_totals(size, sums[0].second, sums[1].second, sums[2].second, sums[3].second);
+        for (int j = 0; j < 4; j++) first[j] += value[j];
+        for (int j = 0; j < 4; j++) second[j] += size[j];
+        return;
+    }
 #pragma GCC unroll 4
     for (int j = 0; j < width; j++) {
         if (how == PLAIN) first[j] = total(sums[j].first);
@@ -135,6 +153,7 @@ INLINE void combine_rows(kind how, int width, int count, int columns, const doub
         if (how != PLAIN) sums[v].first = load(first + v * LANES, count);
         if (how != PLAIN) sums[v].second = load(second + v * LANES, count);
     }
+#pragma GCC unroll 2
     for (int j = 0; j < columns; j++) {
 #pragma GCC unroll 4
         for (ptrdiff_t v = 0; v < width; v++)
@@ -206,32 +225,87 @@ static inline double dot(int n, const double *x, const double *y) {
         even = multiply_add(load(x + i, LANES), load(y + i, LANES), even);
         odd = multiply_add(load(x + i + LANES, LANES), load(y + i + LANES, LANES), odd);
     }
-    for (; i < n; i += LANES) even = multiply_add(load(x + i, n - i), load(y + i, n - i), even);
+    if (i < n) even = multiply_add(load(x + i, n - i), load(y + i, n - i), even);
+    i += LANES;
+    if (i < n) odd = multiply_add(load(x + i, n - i), load(y + i, n - i), odd);
     return total(even + odd);
 }
 
+INLINE void axpy_slice(int count, double alpha, const double *x, double *y) {
+    store(y, count, multiply_add(splat(alpha), load(x, count), load(y, count)));
+}
+
 static inline void axpy(int n, double alpha, const double *x, double *y) {
-    for (int i = 0; i < n; i += LANES)
-        store(y + i, n - i, multiply_add(splat(alpha), load(x + i, n - i), load(y + i, n - i)));
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) axpy_slice(LANES, alpha, x + i, y + i);
+    if (i < n) axpy_slice(n - i, alpha, x + i, y + i);
+}
+
+INLINE void rotate_slice(int count, double *x, double *y, double c, double s) {
+    const vec a = load(x, count), b = load(y, count);
+    store(x, count, multiply_add(splat(c), a, s * b));
+    store(y, count, multiply_add(splat(c), b, -s * a));
 }
 
 static void rotate(int n, double *x, double *y, double c, double s) {
-    for (int i = 0; i < n; i += LANES) {
-        const vec a = load(x + i, n - i), b = load(y + i, n - i);
-        store(x + i, n - i, multiply_add(splat(c), a, s * b));
-        store(y + i, n - i, multiply_add(splat(c), b, -s * a));
-    }
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) rotate_slice(LANES, x + i, y + i, c, s);
+    if (i < n) rotate_slice(n - i, x + i, y + i, c, s);
 }
 
 static bool all_finite(int n, const double *x) {
     bits seen = {0}; /* 0·x is ±0 unless x is infinite or NaN */
-    for (int i = 0; i < n; i += LANES) seen |= (bits)(0 * load(x + i, n - i));
+    int i = 0;
+#pragma GCC unroll 4
+    for (; i + LANES <= n; i += LANES) seen |= (bits)(0 * load(x + i, LANES));
+    if (i < n) seen |= (bits)(0 * load(x + i, n - i));
     return total((vec)seen) == 0;
+}
+
+static int zeros(int n, const double *x) {
+    int i = 0;
+    while (i + 2 * LANES <= n &&
+           total(magnitude(load(x + i, LANES)) + magnitude(load(x + i + LANES, LANES))) == 0)
+        i += 2 * LANES;
+    while (i < n && x[i] == 0) i++;
+    return i;
+}
+
+INLINE vec choose(bits mask, vec yes, vec no) {
+    return (vec)((mask & (bits)yes) | (~mask & (bits)no));
+}
+
+static int best(int n, const double *pull, const double *rise, const double *fall, double least,
+                const double *norm, const double *weight) {
+    vec top = splat(0), where = splat(-1), index = splat(0);
+    for (int lane = 0; lane < LANES; lane++) index[lane] = lane;
+    for (int j = 0; j < n; j += LANES, index += (double)LANES) {
+        const vec value = load(pull + j, n - j);
+        const vec up = value - load(rise + j, n - j), down = load(fall + j, n - j) - value;
+        const vec F = choose(up > down, up, down), score = F * F / load(weight + j, n - j);
+        const bits wins = (F > least * load(norm + j, n - j)) & (score > top);
+        top = choose(wins, score, top);
+        where = choose(wins, index, where);
+    }
+    int found = 0;
+    for (int lane = 1; lane < LANES; lane++)
+        if (top[lane] > top[found] || (top[lane] == top[found] && where[lane] < where[found]))
+            found = lane;
+    return (int)where[found];
 }
 
 /* ---- Triangles ----
  *
  * The solves take WIDE unknowns at a time: a product for all that is known, then scalars. */
+
+static void combine_lower(int rows, int columns, const double *A, int ld, double alpha,
+                          const double *x, double *y) {
+    enum { BAND = WIDE * LANES };
+    if (columns == 1) axpy(rows, alpha * x[0], A, y);
+    for (int i = 0; columns > 1 && i < rows; i += BAND)
+        combine(rows - i < BAND ? rows - i : BAND, columns < i + BAND ? columns : i + BAND, A + i,
+                ld, alpha, x, y + i);
+}
 
 static void solve(int n, const double *L, int ld, double *x) {
     for (ptrdiff_t first = 0; first < n; first += WIDE) {
@@ -281,8 +355,11 @@ const vr_kernel_table TABLE = {
     .axpy = axpy,
     .rotate = rotate,
     .all_finite = all_finite,
+    .zeros = zeros,
+    .best = best,
     .dots = dots,
     .combine = combine,
+    .combine_lower = combine_lower,
     .dots_sized = dots_sized,
     .combine_sized = combine_sized,
     .dots_doubled = dots_doubled,

@@ -20,11 +20,21 @@ typedef struct vr_kernel_table {
     void (*axpy)(int n, double alpha, const double *x, double *y);
     void (*rotate)(int n, double *x, double *y, double c, double s);
     bool (*all_finite)(int n, const double *x);
+    int (*zeros)(int n, const double *x); /* how many x starts with */
+
+    /* The j with the largest F²/weight, or −1, among those whose F = max(pull − rise, fall − pull)
+     * is above least·norm. */
+    int (*best)(int n, const double *pull, const double *rise, const double *fall, double least,
+                const double *norm, const double *weight);
 
     /* y = Aᵀx, and y += alpha·Ax. */
     void (*dots)(int rows, int columns, const double *A, int ld, const double *x, double *y);
     void (*combine)(int rows, int columns, const double *A, int ld, double alpha, const double *x,
                     double *y);
+
+    /* The same for an A that is zero above its diagonal, most of which is then skipped. */
+    void (*combine_lower)(int rows, int columns, const double *A, int ld, double alpha,
+                          const double *x, double *y);
 
     /* first += Aᵀx or Ax, and second += the same with absolute values throughout. */
     vr_twin_product *dots_sized, *combine_sized;

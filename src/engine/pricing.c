@@ -1,17 +1,14 @@
 #include "engine/pricing.h"
 
 #include "engine/dense.h"
-#include <stdlib.h>
 
 /* A downdated G has lost half its digits once it falls this far below its peak (as in dlaqp2). */
 #define G_GUARD 1.5e-8
 
-static double EDGE_SHARE = 1e-2;
-static double EDGE_RESET = 1e6;
-__attribute__((constructor)) static void tune(void) {
-    if (getenv("SHARE")) EDGE_SHARE = atof(getenv("SHARE"));
-    if (getenv("RESET")) EDGE_RESET = atof(getenv("RESET"));
-}
+/* The Devex weight's share beside G: enough to break ties, and far above G's rounding, so that G
+ * needs no guard. The weights start afresh once one is found to be EDGE_RESET times too large. */
+#define EDGE_SHARE 1e-2
+#define EDGE_RESET 1e6
 
 static bool is_tracked(const vr_engine *vr) {
     return vr->pricing != VR_PRICE_LENGTH;
@@ -29,7 +26,8 @@ void vr_price_start(vr_engine *vr) {
     vr_copy(n, vr->edge, vr->G_peak);
     if (!vr->qr.size) return;
 
-    /* Active columns of one entry just take their rows away. After others G is left to the guard. */
+    /* Active columns of one entry just take their rows away. After others G is left to the guard.
+     */
     double *is_left = vr->qr.work;
     vr_zero(n, vr->G);
     vr_fill(vr->D.rows, 1, is_left);
@@ -61,28 +59,31 @@ void vr_price_refresh(vr_engine *vr) {
     vr->pull_is_stale = true;
 }
 
-static double weight(vr_engine *vr, int j) {
-    if (vr->pricing == VR_PRICE_LENGTH) return vr->edge[j];
-    if (vr->pricing == VR_PRICE_EDGE) return vr_max(vr->G[j], 0) + EDGE_SHARE * vr->edge[j];
-    if (vr->G[j] < G_GUARD * vr->G_peak[j]) {
+static void guard_G(vr_engine *vr) {
+    for (int j = 0; j < vr->D.count; j++) {
+        const bool gains = vr->pull[j] > vr->rise[j] || vr->pull[j] < vr->fall[j];
+        if (!gains || vr->G[j] >= G_GUARD * vr->G_peak[j]) continue;
         vr_factor_offer(&vr->qr, &vr->D.column[j]);
         vr->G[j] = vr->G_peak[j] = vr->qr.distance * vr->qr.distance;
     }
-    return vr->G[j];
+}
+
+static const double *weights(vr_engine *vr) {
+    if (vr->pricing == VR_PRICE_LENGTH) return vr->edge;
+    if (vr->pricing == VR_PRICE_ANGLE) {
+        guard_G(vr);
+        return vr->G;
+    }
+    for (int j = 0; j < vr->D.count; j++)
+        vr->row[j] = vr_max(vr->G[j], 0) + EDGE_SHARE * vr->edge[j];
+    return vr->row;
 }
 
 int vr_price_best(vr_engine *vr, int *sign) {
     if (vr->pull_is_stale) vr_columns_dots(&vr->D, vr->r, vr->pull);
     vr->pull_is_stale = false;
-
-    int best = VR_NONE;
-    double best_score = 0;
-    for (int j = 0; j < vr->D.count; j++) {
-        const double F = vr_max(vr->pull[j] - vr->rise[j], vr->fall[j] - vr->pull[j]);
-        if (!(F > vr->rounding * vr->D.norm[j])) continue;
-        const double score = F * F / weight(vr, j);
-        if (score > best_score) best = j, best_score = score;
-    }
+    const int best = vr_kernels()->best(vr->D.count, vr->pull, vr->rise, vr->fall, vr->rounding,
+                                        vr->D.norm, weights(vr));
     if (best != VR_NONE) *sign = vr->pull[best] > vr->rise[best] ? 1 : -1;
     return best;
 }

@@ -1,9 +1,6 @@
 #include "engine/shortlist.h"
 
 #include "engine/triangle.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define ENV(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 enum { SHORTEST = 16, SMALL_PRODUCT = 4096 /* multiplications that are not worth a BLAS call */ };
 
@@ -75,8 +72,9 @@ static void gather(vr_shortlist *s) {
 static void multiply_products(vr_shortlist *s) {
     const int rows = s->D.rows, k = s->size, b = s->listed;
     gather(s);
-    BLAS(dgemm)(CblasColMajor, CblasTrans, CblasNoTrans, k + b, b, rows, 1, s->gathered, rows,
-                gathered(s, k), rows, 0, s->Z, k + b);
+    BLAS(dgemm)
+    (CblasColMajor, CblasTrans, CblasNoTrans, k + b, b, rows, 1, s->gathered, rows, gathered(s, k),
+     rows, 0, s->Z, k + b);
     for (int t = 0; t < b; t++) {
         double *z = column_of_Z(s, t);
         vr_copy(b, z + k, s->S + vr_at(0, t, b));
@@ -159,8 +157,9 @@ static void draw_up(vr_shortlist *s, int length, bool eager) {
 static void project(vr_shortlist *s) {
     const int k = s->size, b = s->listed;
     if ((double)k * k * b > SMALL_PRODUCT)
-        BLAS(dtrsm)(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, b, 1, s->L,
-                    s->capacity, s->Z, k + b);
+        BLAS(dtrsm)
+        (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, b, 1, s->L,
+         s->capacity, s->Z, k + b);
     else
         for (int t = 0; k && t < b; t++) vr_solve_lower(k, s->L, s->capacity, column_of_Z(s, t));
     for (int t = 0; t < b; t++) {
@@ -272,9 +271,9 @@ bool vr_shortlist_run(vr_shortlist *s) {
     for (int round = 0; round < 50 + s->columns / 4; round++) {
         draw_up(s, length, eager);
         if (!s->listed) return true;
-        if (!s->H && s->form_H && 8 * s->size > s->columns && 2 * listed > 3 * s->size) s->form_H(s->D.context);
+        if (!s->H && s->form_H && 8 * s->size > s->columns && 2 * listed > 3 * s->size)
+            s->form_H(s->D.context);
         listed += s->listed;
-        if (getenv("LOG")) fprintf(stderr, "round %d k %d listed %d H %d\n", round, s->size, s->listed, !!s->H);
         (s->H ? look_up_products : multiply_products)(s);
         load_active(s);
         project(s);
@@ -285,9 +284,9 @@ bool vr_shortlist_run(vr_shortlist *s) {
         eager &= picked > 0;
         if (!settle_picks(s, picked)) return false;
         if (round > 1 && vr_shortlist_condition(s) > MOST_CONDITION) return false;
-        
+
         /* When the rank is nearly used up, most of a long list would only be dropped again. */
-        const double room = s->columns > s->capacity ? (s->capacity - s->size) / ENV("ROOM", 4) : INFINITY;
+        const double room = s->columns > s->capacity ? (s->capacity - s->size) / 6.0 : INFINITY;
         length = (int)vr_clamp(vr_min(3 * picked, room), SHORTEST, VR_LONGEST_SHORTLIST);
     }
     return false;

@@ -13,6 +13,9 @@
 
 enum { VR_LONGEST_SHORTLIST = 96 };
 
+/* The rounding of F in the normal equations, relative to ‖d‖ and the size of the fit. */
+#define VR_SHORTLIST_NOISE 1e-14
+
 /* D as an operator. */
 typedef struct vr_operator {
     int rows;

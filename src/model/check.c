@@ -119,7 +119,8 @@ static void check_rows(const vr_data *data, vr_point *point, double objective_si
 
 static double largest_variable(const vr_data *data, const vr_point *point, const double *unit) {
     double largest = 0;
-    for (int j = 0; j < data->columns; j++) if (unit[j] > 0) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
+    for (int j = 0; j < data->columns; j++)
+        if (unit[j] > 0) largest = vr_max(fabs(point->x[j]) / unit[j], largest);
     return largest;
 }
 
@@ -137,7 +138,8 @@ static double dual_error(const vr_data *data, const vr_point *point, const doubl
     double error = 0;
     for (int j = 0; j < data->columns; j++) {
         const double z = point->z[j], x = point->x[j];
-        const bool is_held = ((z >= 0) & (x == data->lower[j])) | ((z <= 0) & (x == data->upper[j]));
+        const bool is_held =
+            ((z >= 0) & (x == data->lower[j])) | ((z <= 0) & (x == data->upper[j]));
         const double size = point->z_size[j] + (floor ? vr_min(floor[j], 1) : 0);
         error = worse(error, ratio(is_held ? 0 : fabs(z), size));
     }
@@ -160,7 +162,8 @@ static double dual_error_with_floor(const vr_data *data, vr_point *point, const 
     vr_matrix_column_lengths(&data->E, data->weights, length);
     for (int j = 0; j < n; j++) {
         const double P = data->P.layout ? fabs(vr_matrix_entry(&data->P, j, j)) : 0;
-        floor[j] = FLOOR * (gradient / unit[j] + (P + data->ridge + length[j] * length[j]) * x * unit[j]);
+        floor[j] =
+            FLOOR * (gradient / unit[j] + (P + data->ridge + length[j] * length[j]) * x * unit[j]);
         if (unit[j] == 0) floor[j] = 0;
     }
     return dual_error(data, point, floor);
@@ -195,7 +198,8 @@ bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {
 /* ---- Certificates ---- */
 
 /* Farkas: for every x within its bounds, yᵀAx is less than the row limits force it to be. */
-bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance, double least_margin) {
+bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance,
+                         double least_margin) {
     const double *y = point->ray;
     double margin = 0, terms = 0, doubt = 0;
     for (int i = 0; i < data->A.rows; i++) {

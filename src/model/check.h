@@ -5,16 +5,14 @@
 #include "engine/variables.h"
 #include "model/problem.h"
 
-
-
 /* A candidate answer, and what the check computes from it. */
 typedef struct vr_point {
     double *x, *y, *ray;
     vr_state *column_states, *row_states;
     int digits;
 
-    double *z, *z_size;   /* gradient − Aᵀy, and the sum of the sizes of its terms */
-    double *Ax, *Ax_size; /* likewise */
+    double *z, *z_size;           /* gradient − Aᵀy, and the sum of the sizes of its terms */
+    double *Ax, *Ax_size;         /* likewise */
     double *misfit, *misfit_size; /* weights·(Ex − f) */
     double objective, residual_norm;
     double primal_error, dual_error, gap_error;
@@ -36,7 +34,8 @@ bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
 
 /* Whether point->ray proves its status. point->x is the least infeasible point known. These
  * spoil what vr_check_optimal computed. least_margin is the relative infeasibility to show. */
-bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance, double least_margin);
+bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance,
+                         double least_margin);
 bool vr_check_ray(const vr_data *data, vr_point *point, double tolerance);
 
 #endif

@@ -15,8 +15,9 @@ size_t vr_hessian_room(const vr_data *data) {
 static void add_squares(const vr_data *data, double *H, double *panel) {
     const int n = data->columns, p = data->E.rows;
     if (!needs_panels(data)) {
-        BLAS(dsyrk)(CblasColMajor, CblasLower, vr_is_by_rows(&data->E) ? CblasNoTrans : CblasTrans,
-                    n, p, 1, data->E.values, data->E.stride, 1, H, n);
+        BLAS(dsyrk)
+        (CblasColMajor, CblasLower, vr_is_by_rows(&data->E) ? CblasNoTrans : CblasTrans, n, p, 1,
+         data->E.values, data->E.stride, 1, H, n);
         return;
     }
     const vr_matrix Et = vr_transposed(&data->E);

@@ -181,7 +181,8 @@ void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int coun
         if (M->layout == VR_CSR) continue;
         const vr_line line = vr_line_of(M, chosen ? chosen[first + k] : first + k);
         if (!line.indices) vr_copy(M->rows, line.values, column);
-        for (int at = 0; line.indices && at < line.count; at++) column[line.indices[at]] = line.values[at];
+        for (int at = 0; line.indices && at < line.count; at++)
+            column[line.indices[at]] = line.values[at];
     }
     for (int i = 0; M->layout == VR_CSR && i < M->rows; i++) {
         const vr_line line = vr_line_of(M, i);

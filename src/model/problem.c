@@ -83,7 +83,17 @@ static bool differ(const vr_matrix *P, int i, int j, double one, double other) {
     return fabs(one - other) > ASYMMETRY * vr_max(size, fabs(one));
 }
 
+static bool is_dense_and_symmetric(const vr_matrix *P) {
+    if (vr_is_sparse(P)) return false;
+    bool differs = false;
+    for (int j = 0; j < P->columns; j++)
+        for (int i = 0; i < j; i++)
+            differs |= P->values[vr_at(i, j, P->stride)] != P->values[vr_at(j, i, P->stride)];
+    return !differs;
+}
+
 static vr_code check_symmetric(const vr_matrix *P, vr_error *error) {
+    if (is_dense_and_symmetric(P)) return VR_OK;
     const vr_matrix by_columns = vr_is_by_rows(P) ? vr_transposed(P) : *P;
     for (int j = 0; P->layout && j < P->columns; j++) {
         const vr_line line = vr_line_of(P, j);

@@ -118,5 +118,7 @@ void vr_matrix_column_lengths(const vr_matrix *M, const double *weights, double 
             length[k] = vr_dot(line.count, v, v);
         }
     }
-    for (int j = 0; j < M->columns; j++) length[j] = length[j] > 1e-280 && length[j] < 1e280 ? sqrt(length[j]) : careful_length(M, weights, j);
+    for (int j = 0; j < M->columns; j++)
+        length[j] = length[j] > 1e-280 && length[j] < 1e280 ? sqrt(length[j])
+                                                            : careful_length(M, weights, j);
 }

@@ -56,7 +56,8 @@ static double load(vr_root *root, const vr_matrix *P, double shift) {
         for (int at = 0; at < line.count; at++) {
             const int i = root->place[vr_line_index(&line, at)];
             if (i < 0) continue;
-            sum += fabs(root->L[vr_at(i, k, n)] = line.values[at] / root->scale[i] / root->scale[k]);
+            sum +=
+                fabs(root->L[vr_at(i, k, n)] = line.values[at] / root->scale[i] / root->scale[k]);
         }
         root->L[vr_at(k, k, n)] += shift;
         norm = vr_max(vr_min(sum, n), norm);
@@ -69,8 +70,8 @@ static bool leaves_nothing(vr_root *root, const vr_matrix *P, double shift) {
     const int n = root->order, rank = root->rank, rest = n - rank;
     if (!rest) return true;
     double *corner = root->L + vr_at(rank, rank, n);
-    BLAS(dsyrk)(CblasColMajor, CblasLower, CblasNoTrans, rest, rank, 1, root->L + rank, n, 0, corner,
-                n);
+    BLAS(dsyrk)
+    (CblasColMajor, CblasLower, CblasNoTrans, rest, rank, 1, root->L + rank, n, 0, corner, n);
     for (int b = 0; b < rest; b++)
         for (int a = b; a < rest; a++) {
             const int i = root->pivots[rank + a] - 1, j = root->pivots[rank + b] - 1;
@@ -84,8 +85,8 @@ static bool leaves_nothing(vr_root *root, const vr_matrix *P, double shift) {
 static bool factor(vr_root *root, const vr_matrix *P, double shift) {
     const int n = root->order;
     lapack_int rank = 0;
-    LAPACK(dpstrf)(LAPACK_COL_MAJOR, 'L', n, root->L, n, root->pivots, &rank,
-                   DBL_EPSILON * (n + 8), root->work);
+    LAPACK(dpstrf)
+    (LAPACK_COL_MAJOR, 'L', n, root->L, n, root->pivots, &rank, DBL_EPSILON * (n + 8), root->work);
     root->rank = rank;
     return leaves_nothing(root, P, shift);
 }

@@ -5,10 +5,10 @@
 #include "model/matrix.h"
 
 typedef struct vr_root {
-    int order; /* the number of variables that P involves */
-    int rank;  /* the rows of B */
-    double *L; /* order × rank, lower trapezoidal: row place[j] is column j of B */
-    int *place; /* −1 for a variable that P leaves out */
+    int order;    /* the number of variables that P involves */
+    int rank;     /* the rows of B */
+    double *L;    /* order × rank, lower trapezoidal: row place[j] is column j of B */
+    int *place;   /* −1 for a variable that P leaves out */
     bool shifted; /* P misses convexity by rounding, and BᵀB is a little more than P */
 
     int *support, *pivots;

@@ -36,9 +36,9 @@ static double power_of_two(double bits) {
 
 typedef struct fitting {
     const vr_data *data;
-    vr_scaling *scaling; /* row and unit hold logarithms meanwhile */
+    vr_scaling *scaling;            /* row and unit hold logarithms meanwhile */
     double limits, cost, curvature; /* the logarithms for the extra column and rows */
-    double target; /* ‖f‖ */
+    double target;                  /* ‖f‖ */
     double least;                   /* misfits below this count as this */
 } fitting;
 

@@ -114,7 +114,8 @@ static vr_code validate_sizes(vr_data *data, vr_error *error) {
 
     const bool has_size = data->columns || data->E.layout || data->P.layout || data->A.layout;
     if (!has_size && (data->c || data->lower || data->upper))
-        return vr_fail(error, VR_ERROR_ARGUMENT, "columns is 0, and no matrix gives the length of c and the bounds");
+        return vr_fail(error, VR_ERROR_ARGUMENT,
+                       "columns is 0, and no matrix gives the length of c and the bounds");
 
     static const double nothing = 0;
     if (!data->E.layout) data->E = vr_col_major(0, data->columns, &nothing);

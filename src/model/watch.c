@@ -16,7 +16,8 @@ static double now(clockid_t clock) {
 }
 
 vr_watch vr_watch_start(const vr_options *options) {
-    return (vr_watch){.options = options, .progress = {.bits = 53}, .started = now(CLOCK_MONOTONIC)};
+    return (vr_watch){
+        .options = options, .progress = {.bits = 53}, .started = now(CLOCK_MONOTONIC)};
 }
 
 double vr_watch_seconds(const vr_watch *watch) {

@@ -61,7 +61,8 @@ static void gather_rows(const vr_matrix *M, int first, int count, double *out) {
     for (int k = by_rows ? first : 0; k < (by_rows ? first + count : M->columns); k++)
         for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
             const int i = (by_rows ? k : M->indices[at]) - first;
-            if (i >= 0 && i < count) out[vr_at(i, by_rows ? M->indices[at] : k, count)] = M->values[at];
+            if (i >= 0 && i < count)
+                out[vr_at(i, by_rows ? M->indices[at] : k, count)] = M->values[at];
         }
 }
 
@@ -76,8 +77,9 @@ static void fold(vr_accumulator *accumulator, const vr_matrix *E, const vr_matri
         gather_rows(F, first, count, panel + vr_at(0, E->columns, count));
         for (int i = 0; weights && i < count; i++)
             BLAS(dscal)(order, sqrt(weights[first + i]), panel + i, count);
-        LAPACK(dtpqrt)(LAPACK_COL_MAJOR, count, order, 0, block, accumulator->R, order, panel, count,
-                       accumulator->T, block, accumulator->work);
+        LAPACK(dtpqrt)
+        (LAPACK_COL_MAJOR, count, order, 0, block, accumulator->R, order, panel, count,
+         accumulator->T, block, accumulator->work);
     }
 }
 

@@ -10,9 +10,6 @@
 #define MOST_CONDITION 1e6
 enum { MOST_REFINEMENTS = 5, BAND = 8 };
 
-/* The rounding of F in the normal equations, relative to ‖d‖ and the size of the fit. */
-#define NOISE 1e-14
-
 typedef struct box {
     const vr_data *data;
     vr_shortlist s;
@@ -52,7 +49,8 @@ static void gather(const void *context, const int *list, int count, double *out)
     const vr_data *data = ((const box *)context)->data;
     const int p = data->E.rows;
     vr_matrix_gather(&data->E, list, 0, count, out, p);
-    for (int i = 0; data->weights && i < p; i++) BLAS(dscal)(count, sqrt(data->weights[i]), out + i, p);
+    for (int i = 0; data->weights && i < p; i++)
+        BLAS(dscal)(count, sqrt(data->weights[i]), out + i, p);
 }
 
 static void dots(const void *context, const double *v, double *out) {
@@ -93,7 +91,8 @@ static bool set_up(void *state, vr_task *task) {
     for (int j = 0; j < n && has_norms; j++) has_norms = b->norm[j] > 0; /* or did it underflow? */
     if (!has_norms) {
         vr_matrix_column_lengths(&data->E, data->weights, b->norm);
-        for (int j = 0; data->ridge > 0 && j < n; j++) b->norm[j] = hypot(b->norm[j], sqrt(data->ridge));
+        for (int j = 0; data->ridge > 0 && j < n; j++)
+            b->norm[j] = hypot(b->norm[j], sqrt(data->ridge));
     }
     for (int j = 0; j < n; j++) {
         if (!(b->norm[j] < 1e100 && b->norm[j] > 1e-100) && b->norm[j] != 0) return false;
@@ -118,7 +117,8 @@ static double start(box *b, vr_task *task) {
     vr_shortlist *s = &b->s;
     double *x = task->point->x;
     /* The shortlist method only reads the bounds and g. */
-    s->v = (vr_variables){x, (double *)data->lower, (double *)data->upper, (double *)data->c, NULL, s->v.side};
+    s->v = (vr_variables){
+        x, (double *)data->lower, (double *)data->upper, (double *)data->c, NULL, s->v.side};
     s->stops = vr_task_stops;
     s->context = task;
     if (b->solves++ && b->H && !s->H) form_hessian(b);
@@ -126,13 +126,14 @@ static double start(box *b, vr_task *task) {
     for (int j = 0; j < n; j++) {
         const bool goes_downhill = b->norm[j] == 0 && data->c[j] != 0; /* the fit cannot see it */
         const int downhill = data->c[j] > 0 ? VR_AT_LOWER : VR_AT_UPPER;
-        x[j] = vr_place(x[j], goes_downhill ? downhill : task->point->column_states[j], data->lower[j], data->upper[j]);
+        x[j] = vr_place(x[j], goes_downhill ? downhill : task->point->column_states[j],
+                        data->lower[j], data->upper[j]);
     }
 
     vr_copy(p, data->f, s->r);
     for (int i = 0; data->weights && i < p; i++) s->r[i] *= sqrt(data->weights[i]);
     const double target = vr_norm(p, s->r);
-    s->noise = NOISE * size_of_fit(b, x, target);
+    s->noise = VR_SHORTLIST_NOISE * size_of_fit(b, x, target);
     if (s->H) {
         vr_weighted_target(data, b->pull_at_zero, b->work);
     } else if (vr_largest(n, x) > 0) {
@@ -161,7 +162,7 @@ static bool has_doubtful_sign(const box *b, const vr_point *point, double size) 
     for (int j = 0; j < data->columns; j++) {
         if (b->s.v.side[j] || data->lower[j] == data->upper[j] || b->norm[j] == 0) continue;
         const int state = vr_state_at(point->x[j], data->lower[j], data->upper[j]);
-        if (!(-state * point->z[j] > 10 * NOISE * size * b->norm[j])) return true;
+        if (!(-state * point->z[j] > 10 * VR_SHORTLIST_NOISE * size * b->norm[j])) return true;
     }
     return false;
 }
@@ -172,7 +173,7 @@ static double accept(box *b, vr_task *task, double target) {
     const vr_point *point = task->point;
     const double kappa = vr_shortlist_condition(&b->s), size = size_of_fit(b, point->x, target);
     if (kappa > MOST_CONDITION) return -1;
-    
+
     if (isinf(refine(b, task, 2 * DBL_EPSILON * kappa * size))) return -1;
 
     /* A passive variable that a guess left far off would make any fit look exact. */
@@ -201,7 +202,8 @@ static vr_status solve(void *state, vr_task *task) {
     point->digits = error >= 0 ? vr_digits(error) : 0;
     if (error >= 0) return VR_OPTIMAL;
     if (task->watch->stopped) vr_check_optimal(data, point, b->unit);
-    task->start = vr_kernels()->all_finite(data->columns, point->x) ? VR_START_GUESS : VR_START_COLD;
+    task->start =
+        vr_kernels()->all_finite(data->columns, point->x) ? VR_START_GUESS : VR_START_COLD;
     return task->watch->stopped;
 }
 

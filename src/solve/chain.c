@@ -8,11 +8,12 @@
  * next form its factorisation. */
 enum { MOST_FAILURES = 3 };
 
-static const vr_form *const FORMS[] = {&vr_box_form, &vr_dual_form, &vr_transposed_form, &vr_weighted_form};
+static const vr_form *const FORMS[] = {&vr_box_form, &vr_dual_form, &vr_transposed_form,
+                                       &vr_weighted_form};
 
 vr_code vr_chain_open(vr_chain *chain, const vr_data *data, vr_error *error) {
     *chain = (vr_chain){.ready = -1};
-    
+
     for (size_t k = 0; k < sizeof FORMS / sizeof FORMS[0]; k++) {
         if (!FORMS[k]->suits(data)) continue;
         vr_arena arena = {0};
@@ -34,7 +35,8 @@ static bool make_ready(vr_chain *chain, int k, vr_task *task) {
     vr_arena arena = vr_arena_over(chain->workspace);
     chain->state = chain->forms[k]->lay_out(&arena, task->data);
     /* Limits that have changed since the chain was opened can make a form need more room. */
-    chain->ready = arena.used <= chain->bytes && chain->forms[k]->set_up(chain->state, task) ? k : -1;
+    chain->ready =
+        arena.used <= chain->bytes && chain->forms[k]->set_up(chain->state, task) ? k : -1;
     return chain->ready == k;
 }
 
@@ -42,7 +44,8 @@ vr_status vr_chain_solve(vr_chain *chain, vr_task *task) {
     /* A cold start takes the same path whatever was solved before. */
     if (task->start == VR_START_COLD) memset(chain->failures, 0, sizeof chain->failures);
     for (int k = 0; k < chain->count; k++) {
-        if (chain->unsuited[k] || (chain->failures[k] >= MOST_FAILURES && k + 1 < chain->count)) continue;
+        if (chain->unsuited[k] || (chain->failures[k] >= MOST_FAILURES && k + 1 < chain->count))
+            continue;
         if (!make_ready(chain, k, task)) {
             if (task->code) return VR_UNSOLVED;
             chain->failures[k] = MOST_FAILURES;

@@ -16,8 +16,15 @@
 #define MOST_CONDITION_E 1e11
 #define MOST_CONDITION 1e14
 
+#define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
+
 #define WORTH_REFINING 1e-13 /* an error of the check */
-enum { MOST_PASSES = 6, GUESS_FROM = 120 /* variables */ };
+enum {
+    MOST_PASSES = 6,
+    /* With fewer variables, dtrmm and shortlists were measured to cost more than they save. */
+    TRMM_FROM = 80,
+    GUESS_FROM = 128
+};
 
 typedef struct dual {
     vr_engine vr;
@@ -25,6 +32,7 @@ typedef struct dual {
     double *inverse; /* L⁻¹, which is the last part of D */
     double *unit, *g_left, *work, *panel;
     double condition;
+    vr_shortlist *guess; /* stands in for the engine, in a cold solve, for as long as it copes */
 } dual;
 
 static bool suits(const vr_data *data) {
@@ -58,18 +66,33 @@ static bool has_convex_P(const vr_data *data, double *work) {
     return vr_cholesky(n, work, n);
 }
 
+/* Column j of the inverse follows from the columns after it. */
 static void invert(int n, const double *L, double *inverse) {
-    for (int j = 0; j < n; j++) {
-        double *column = inverse + vr_at(0, j, n);
-        vr_zero(n, column);
-        if (n < VR_BLAS_ORDER) {
-            column[j] = 1;
-            vr_solve_lower(n - j, L + vr_at(j, j, n), n, column + j);
-        } else {
-            vr_copy(n - j, L + vr_at(j, j, n), column + j);
+    vr_zero(vr_at(0, n, n), inverse);
+    for (int j = n - 1; j >= 0; j--) {
+        const double *from = L + vr_at(j, j, n);
+        double *to = inverse + vr_at(j, j, n);
+        if (n >= VR_BLAS_ORDER) {
+            vr_copy(n - j, from, to);
+            continue;
         }
+        *to = 1 / *from;
+        vr_kernels()->combine_lower(n - j - 1, n - j - 1, to + n + 1, n, -*to, from + 1, to + 1);
     }
     if (n >= VR_BLAS_ORDER) LAPACK(dtrtri)(LAPACK_COL_MAJOR, 'L', 'N', n, inverse, n);
+}
+
+/* out = L⁻¹·row, a run of entries at a time. */
+static void transform_row(const dual *d, int n, const double *row, double *out) {
+    const vr_kernel_table *kernels = vr_kernels();
+    vr_zero(n, out);
+    for (int first = 0; (first += kernels->zeros(n - first, row + first)) < n;) {
+        int end = first + 1;
+        while (end < n && row[end] != 0) end++;
+        kernels->combine_lower(n - first, end - first, d->inverse + vr_at(first, first, n), n, 1,
+                               row + first, out + first);
+        first = end;
+    }
 }
 
 /* The first part of D: L⁻¹Aᵀ. */
@@ -77,18 +100,24 @@ static void transform_rows(dual *d, const vr_matrix *A) {
     const int n = A->columns, m = A->rows;
     const vr_matrix At = vr_transposed(A);
     double *D = d->vr.D.values;
-    vr_matrix_gather(&At, NULL, 0, m, D, n);
-    int dense = 0;
-    for (int i = 0; i < m; i++) dense += !vr_is_mostly_zero(n, D + vr_at(0, i, n));
-    if (n >= 32 && 4 * dense > m) {
-        BLAS(dtrmm)(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, m, 1,
-                    d->inverse, n, D, n);
+    if (n < TRMM_FROM && A->layout == VR_ROW_MAJOR) {
+        for (int i = 0; i < m; i++)
+            transform_row(d, n, vr_line_of(A, i).values, D + vr_at(0, i, n));
         return;
     }
-    const vr_matrix inverse = {VR_COL_MAJOR, n, n, n, d->inverse, NULL, NULL};
-    for (int i = 0; i < m; i++) {
-        vr_copy(n, D + vr_at(0, i, n), d->work);
-        vr_matrix_multiply(&inverse, d->work, D + vr_at(0, i, n));
+    vr_matrix_gather(&At, NULL, 0, m, D, n);
+    int dense = 0;
+    for (int i = 0; n >= TRMM_FROM && i < m; i++)
+        dense += !vr_is_mostly_zero(n, D + vr_at(0, i, n));
+    if (8 * dense > m) {
+        BLAS(dtrmm)
+        (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, m, 1, d->inverse, n,
+         D, n);
+        return;
+    }
+    for (double *column = D; column < d->inverse; column += n) {
+        vr_copy(n, column, d->work);
+        transform_row(d, n, d->work, column);
     }
 }
 
@@ -121,6 +150,7 @@ static bool set_up(void *state, vr_task *task) {
     vr_columns_adopt(&vr->D, m + n);
     vr_fill(m + n, -INFINITY, vr->v.lower);
     vr_fill(m + n, INFINITY, vr->v.upper);
+    d->guess = NULL;
     vr->pricing = VR_PRICE_LENGTH;
     vr->stops = stops;
     vr->accepts_ray = accepts_ray;
@@ -228,14 +258,27 @@ static void choose_active_set(dual *d) {
     int count = 0;
     for (int j = 0; j < vr->D.count; j++) {
         const int state = j < m ? task->point->row_states[j] : task->point->column_states[j - m];
+        if (vr->v.g[j] != vr->v.g_left[j] && !(state && isfinite(vr_cost(&vr->v, j, -state))))
+            continue;
         vr->v.side[j] = (vr_state)(state == VR_AT_UPPER ? -1 : 1);
-        if ((state && isfinite(vr_cost(&vr->v, j, -state))) || vr->v.g[j] == vr->v.g_left[j])
-            vr->active[count++] = j;
+        vr->active[count++] = j;
     }
-    if (task->start == VR_START_COLD && vr->guess_room)
-        vr_guess_by_shortlist(vr);
-    else
-        vr_engine_start_with(vr, count);
+    d->guess = task->start == VR_START_COLD && vr->guess_room ? vr_guess_open(vr) : NULL;
+    vr_engine_start_with(vr, d->guess ? 0 : count);
+}
+
+static void hand_over(dual *d) {
+    if (d->guess) vr_engine_start_with(&d->vr, d->guess->size);
+    d->guess = NULL;
+}
+
+static vr_ending run(dual *d) {
+    if (d->guess && vr_shortlist_run(d->guess) &&
+        vr_shortlist_condition(d->guess) < MOST_GUESS_CONDITION)
+        return VR_ENGINE_OPTIMAL;
+    if (d->task->watch->stopped) return VR_ENGINE_STOPPED;
+    hand_over(d);
+    return vr_engine_run(&d->vr);
 }
 
 static void start(dual *d) {
@@ -245,7 +288,7 @@ static void start(dual *d) {
     const bool resumes = d->task->start == VR_START_RESUME && count == vr->D.count;
     vr->D.count = count;
     load_origin(d);
-    if (!resumes) choose_active_set(d);
+    (resumes ? hand_over : choose_active_set)(d);
     for (int k = vr->qr.size - 1; k >= 0; k--) /* a limit may have gone */
         if (isinf(vr_cost(&vr->v, vr->active[k], vr->v.side[vr->active[k]])))
             vr_engine_deactivate(vr, k);
@@ -255,7 +298,7 @@ static void start(dual *d) {
 static int digits(const dual *d) {
     const vr_engine *vr = &d->vr;
     double spread = 1;
-    for (int k = 0; k < vr->qr.size; k++)
+    for (int k = 0; k < (d->guess ? d->guess->size : vr->qr.size); k++)
         spread = vr_max(vr->D.norm[vr->active[k]] / fabs(vr_factor_pivot(&vr->qr, k)), spread);
     return vr_digits(DBL_EPSILON * vr_max(d->condition, sqrt(d->condition * vr->D.rows) * spread));
 }
@@ -265,7 +308,7 @@ static vr_status iterate(dual *d) {
     const vr_data *data = task->data;
     double last_error = INFINITY, last_step = INFINITY;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        const vr_ending ending = vr_engine_run(&d->vr);
+        const vr_ending ending = run(d);
         if (ending == VR_ENGINE_RAY)
             return vr_check_infeasible(data, task->point, task->tolerance, task->tolerance)
                        ? VR_INFEASIBLE

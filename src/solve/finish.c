@@ -50,7 +50,8 @@ double vr_finish_point(const vr_system *system, vr_task *task, vr_peaks *peaks) 
     peaks->y = vr_max(now.y, peaks->y);
     write_states(system, task->point);
 
-    const vr_peaks snaps[] = {now, {0, 0}, *peaks, {1e3 * peaks->x, 1e3 * peaks->y}, {peaks->x, INFINITY}};
+    const vr_peaks snaps[] = {
+        now, {0, 0}, *peaks, {1e3 * peaks->x, 1e3 * peaks->y}, {peaks->x, INFINITY}};
     enum { TRIES = sizeof snaps / sizeof *snaps };
     double least = INFINITY;
     for (int k = 0, best = 0; k <= TRIES; k++) {
@@ -92,7 +93,8 @@ bool vr_finish_ray(const vr_system *system, vr_task *task, const double *directi
     const double largest = vr_largest(n, direction);
     for (int k = 0; k < CERTIFICATE_TRIES; k++) {
         for (int j = 0; j < n; j++) {
-            const double step = direction[j], bound = step > 0 ? system->upper[j] : system->lower[j];
+            const double step = direction[j],
+                         bound = step > 0 ? system->upper[j] : system->lower[j];
             const bool kept = isinf(bound) && fabs(step) > CERTIFICATE_SNAPS[k] * largest;
             task->point->ray[j] = kept ? step * system->unit[j] : 0;
         }
@@ -112,5 +114,6 @@ int vr_finish_digits(vr_system *system, const vr_point *point) {
         x_size = vr_max(fabs(system->x[j]) / system->unit[j] * vr->D.norm[j], x_size);
     const bool is_curved = !vr_is_linear(system->data) && x_size > 0;
     const double error = vr_max(4 * DBL_EPSILON, vr_max(point->primal_error, point->gap_error));
-    return vr_digits(error * sqrt(vr->D.rows + 1) * kappa * (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
+    return vr_digits(error * sqrt(vr->D.rows + 1) * kappa *
+                     (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
 }

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_BATCH = 32,    /* columns gathered at once */
+    MOST_BATCH = 32,        /* columns gathered at once */
     WORTH_A_THREAD = 50000, /* entries of E times columns of F */
     MOST_THREADS = 256
 };
@@ -18,10 +18,10 @@ typedef struct shared_job {
     double *X;
     vr_outcome *outcomes;
     int batch;
-    vr_watch watch;        /* of the whole call; only the calling thread touches it */
-    atomic_llong next;     /* column */
-    atomic_int stopped;    /* a vr_status */
-    atomic_int working;    /* other threads */
+    vr_watch watch;     /* of the whole call; only the calling thread touches it */
+    atomic_llong next;  /* column */
+    atomic_int stopped; /* a vr_status */
+    atomic_int working; /* other threads */
 } shared_job;
 
 typedef struct worker {
@@ -126,7 +126,8 @@ static vr_code check_arguments(const vr_solver *solver, vr_matrix *F, const doub
                                const vr_outcome *outcomes, vr_error *error) {
     if (!solver) return vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
     if (solver->options.method != VR_METHOD_DEFAULT)
-        return vr_fail(error, VR_ERROR_UNSUPPORTED, "many right-hand sides need the default method");
+        return vr_fail(error, VR_ERROR_UNSUPPORTED,
+                       "many right-hand sides need the default method");
     if (vr_is_sparse(F)) return vr_fail(error, VR_ERROR_UNSUPPORTED, "F must be dense");
     const vr_code code = vr_matrix_check_shape(F, "F", error);
     if (code) return code;

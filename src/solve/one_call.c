@@ -7,11 +7,11 @@
 
 vr_code vr_bvls(vr_matrix E, const double *f, const double *lower, const double *upper, double *x,
                 vr_outcome *outcome, vr_error *error) {
-    const char *missing = !E.layout          ? "E"
-                          : !f && E.rows     ? "f"
+    const char *missing = !E.layout         ? "E"
+                          : !f && E.rows    ? "f"
                           : !x && E.columns ? "x"
-                          : !outcome         ? "outcome"
-                                             : NULL;
+                          : !outcome        ? "outcome"
+                                            : NULL;
     if (missing) return vr_fail(error, VR_ERROR_ARGUMENT, "%s is missing", missing);
     vr_error ignored;
     if (!error) error = &ignored;

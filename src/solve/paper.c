@@ -196,7 +196,7 @@ static void follow_the_paper(paper *p) {
         const double length = vr_engine_offer(vr, j, 1), distance = vr->qr.distance;
         if (distance <= NOTHING * length || vr->qr.size == vr->qr.capacity || stops(p)) return;
         move(vr, j, (vr->pull[j] - vr->v.g[j]) / (distance * distance)); /* step 8 */
-        vr_engine_activate(vr, j, 1, length);                          /* steps 5-7 */
+        vr_engine_activate(vr, j, 1, length);                            /* steps 5-7 */
 
         for (int place; (place = last_outside(vr)) != VR_NONE;) { /* steps 9-12 */
             const int out = vr->active[place];
@@ -248,13 +248,14 @@ static void conclude(const paper *p, double z0, vr_result *result) {
 
     vr_copy(n, vr->v.x, point->x);
     for (int j = 0; j < n; j++)
-        point->column_states[j] = vr->v.side[j] ? 0 : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
+        point->column_states[j] =
+            vr->v.side[j] ? 0 : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
     for (int i = 0, slack = n; i < m; i++) {
         const bool is_equality = data->row_lower[i] == data->row_upper[i];
         const int j = is_equality ? VR_NONE : slack++;
-        const int at = is_equality   ? VR_AT_LOWER
+        const int at = is_equality     ? VR_AT_LOWER
                        : vr->v.side[j] ? VR_NOT_HELD
-                                     : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
+                                       : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
         point->row_states[i] = (vr_state)(isfinite(data->row_upper[i]) ? -at : at);
         point->y[i] = at ? to_duals * vr->r[i] : 0;
     }

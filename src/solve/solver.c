@@ -87,7 +87,8 @@ static vr_solver *make(const vr_problem *problem, const vr_data *data, const vr_
         vr_out_of_memory(error);
         return NULL;
     }
-    *solver = (vr_solver){.problem = vr_problem_share(problem), .options = *options, .chain = chain};
+    *solver =
+        (vr_solver){.problem = vr_problem_share(problem), .options = *options, .chain = chain};
     arena = vr_arena_over(solver + 1);
     lay_out(solver, &arena, data);
     return solver;

@@ -13,7 +13,7 @@ struct vr_solver {
     vr_data data;
     double *f, *c, *row_lower, *row_upper, *lower, *upper;
     double *eased_lower, *eased_upper; /* the row limits that the default method works with */
-    void *numbers; /* holds data.exact, once an update has given some */
+    void *numbers;                     /* holds data.exact, once an update has given some */
     unsigned replaced; /* a bit for each vr_part whose exact numbers in data.exact are outdated */
 
     vr_chain chain;

@@ -1,8 +1,8 @@
 #include "solve/system.h"
 
 enum {
-    PANEL = 16, /* columns gathered at once */
- GUESS_FROM = 24 /* rows; with fewer, a guess saves nothing */
+    PANEL = 16,     /* columns gathered at once */
+    GUESS_FROM = 24 /* rows; with fewer, a guess saves nothing */
 };
 
 static int most_rows(const vr_data *data) {
@@ -12,7 +12,8 @@ static int most_rows(const vr_data *data) {
 
 void vr_system_lay_out(vr_system *system, vr_arena *arena, const vr_data *data) {
     const int n = data->columns, m = data->A.rows, p = data->E.rows;
-    vr_engine_lay_out(&system->vr, arena, most_rows(data), n, m, most_rows(data) >= GUESS_FROM);
+    const int rows = system->most_rows = most_rows(data);
+    vr_engine_lay_out(&system->vr, arena, rows, n, m, rows >= GUESS_FROM);
     vr_scaling_lay_out(&system->scaling, arena, data);
     vr_root_lay_out(&system->root, arena, &data->P);
     double **const by_column[] = {&system->x, &system->lower, &system->upper, &system->unit};
@@ -56,7 +57,7 @@ vr_code vr_system_build(vr_system *system, double epsilon, vr_error *error) {
     if (epsilon > 0) {
         const vr_code code = vr_root_find(&system->root, &data->P, vr->qr.L, error);
         if (code) return code;
-        rows = most_rows(data) - vr_root_room(&data->P) + system->root.rank;
+        rows = system->most_rows - vr_root_room(&data->P) + system->root.rank;
     }
     vr_columns_clear(&vr->D, rows);
     vr_factor_clear(&vr->qr, rows, n + m);
@@ -176,8 +177,8 @@ void vr_system_store(vr_system *system) {
     for (int j = 0; j < n + m; j++) {
         if (vr->v.x[j] == 0) continue;
         const int state = vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
-        system->x[j] = vr_place(system->x[j] + system->unit[j] * vr->v.x[j], state, system->lower[j],
-                                system->upper[j]);
+        system->x[j] = vr_place(system->x[j] + system->unit[j] * vr->v.x[j], state,
+                                system->lower[j], system->upper[j]);
     }
     system->moved = vr_largest(n, vr->v.x);
     system->violation = vr_largest(m, vr->r);

@@ -25,12 +25,13 @@ typedef struct vr_system {
     vr_engine vr;
     vr_scaling scaling;
     vr_root root;
+    int most_rows;  /* of D, which has fewer if P is singular */
     double epsilon; /* 0 leaves the objective out, and y is then s − Ax in scaled units */
     double doubt;   /* the share of its terms below which a reduced cost is not pursued */
 
-    double *x;            /* x, then s */
+    double *x;             /* x, then s */
     double *lower, *upper; /* likewise */
-    double *unit;         /* likewise */
+    double *unit;          /* likewise */
     double *y, *t;
     double *high, *low, *size, *spare;
 

@@ -17,7 +17,8 @@ static vr_light weigh(const vr_data *lp, int j) {
     const vr_light heavy = {.column = j};
     vr_light light = heavy;
     const bool by_rows = vr_is_by_rows(&lp->A);
-    const vr_line line = by_rows ? (vr_line){lp->A.rows, NULL, lp->A.values + j} : vr_line_of(&lp->A, j);
+    const vr_line line =
+        by_rows ? (vr_line){lp->A.rows, NULL, lp->A.values + j} : vr_line_of(&lp->A, j);
     for (int at = 0; at < line.count; at++) {
         const double value = line.values[vr_at(0, at, by_rows ? lp->A.stride : 1)];
         if (value == 0) continue;
@@ -97,7 +98,8 @@ bool vr_transpose_matrix(vr_transpose *t, const vr_data *lp) {
         t->down[i] = is_two_sided(lp->row_lower[i], lp->row_upper[i]) ? count++ : t->up[i];
     }
     for (int k = 0; k < t->room; k++)
-        t->far[k] = is_two_sided(lp->lower[t->heavy[k]], lp->upper[t->heavy[k]]) ? count++ : VR_NONE;
+        t->far[k] =
+            is_two_sided(lp->lower[t->heavy[k]], lp->upper[t->heavy[k]]) ? count++ : VR_NONE;
     t->dual.columns = t->dual.E.columns = t->dual.A.columns = t->dual.A.stride = count;
 
     double *column = t->shift;
@@ -124,8 +126,7 @@ static void narrow(vr_transpose *t, int i, double factor, double lower, double u
 
 /* The range of a(j)ᵀy that gives the reduced cost a sign which the bounds allow. */
 static double least_product(const vr_data *lp, int j) {
-    return isfinite(lp->lower[j]) ? -INFINITY
-                                                            : lp->c[j];
+    return isfinite(lp->lower[j]) ? -INFINITY : lp->c[j];
 }
 
 static double most_product(const vr_data *lp, int j) {
@@ -187,7 +188,9 @@ static bool write_rows(vr_transpose *t, const vr_data *lp, double *work) {
 bool vr_transpose_vectors(vr_transpose *t, const vr_data *lp) {
     if (!write_rows(t, lp, t->base)) return false;
     for (int j = 0; j < lp->columns; j++)
-        t->base[j] = isfinite(lp->lower[j]) ? lp->lower[j] : isfinite(lp->upper[j]) ? lp->upper[j] : 0;
+        t->base[j] = isfinite(lp->lower[j])   ? lp->lower[j]
+                     : isfinite(lp->upper[j]) ? lp->upper[j]
+                                              : 0;
     vr_matrix_multiply(&lp->A, t->base, t->shift);
     for (int i = 0; i < lp->A.rows; i++) {
         t->low[i] = isfinite(lp->row_upper[i]) ? -INFINITY : 0;
@@ -230,7 +233,8 @@ static void place_light(const vr_light *light, const vr_data *lp, vr_point *poin
     const double y = point->y[i], before = point->x[j];
     if (light->count == 2 || y == lp->c[j] / light->value[0]) {
         const int side = y > 0 ? VR_AT_LOWER : y < 0 ? VR_AT_UPPER : VR_NOT_HELD;
-        const double lack = vr_place(point->Ax[i], side, lp->row_lower[i], lp->row_upper[i]) - point->Ax[i];
+        const double lack =
+            vr_place(point->Ax[i], side, lp->row_lower[i], lp->row_upper[i]) - point->Ax[i];
         point->x[j] = vr_clamp(before + lack / light->value[k], lp->lower[j], lp->upper[j]);
         point->Ax[i] += light->value[k] * (point->x[j] - before);
     }
@@ -251,7 +255,9 @@ void vr_transpose_answer(const vr_transpose *t, const vr_data *lp, const vr_poin
     for (int k = 0; k < t->light_count; k++) place_light(&t->lights[k], lp, point);
     for (int i = 0; i < lp->A.rows; i++) {
         const bool is_equality = lp->row_lower[i] == lp->row_upper[i];
-        point->row_states[i] = point->y[i] < 0 ? VR_AT_UPPER : point->y[i] > 0 || is_equality ? VR_AT_LOWER : VR_NOT_HELD;
+        point->row_states[i] = point->y[i] < 0                  ? VR_AT_UPPER
+                               : point->y[i] > 0 || is_equality ? VR_AT_LOWER
+                                                                : VR_NOT_HELD;
     }
 }
 
@@ -261,7 +267,8 @@ void vr_transpose_guess(const vr_transpose *t, const vr_data *lp, const vr_point
     for (int i = 0; i < lp->A.rows; i++) y[i] = point->row_states[i] ? NAN : 0; /* NaN: unknown */
     for (const vr_light *light = t->lights; light < t->lights + t->light_count; light++) {
         const int i = light->row[0];
-        const bool is_alone = light->count == 1 ? !point->column_states[light->column] : y[light->row[1]] == 0;
+        const bool is_alone =
+            light->count == 1 ? !point->column_states[light->column] : y[light->row[1]] == 0;
         if (is_alone) y[i] = lp->c[light->column] / light->value[0];
     }
     vr_zero(t->dual.columns, dual->x);
@@ -273,7 +280,9 @@ void vr_transpose_guess(const vr_transpose *t, const vr_data *lp, const vr_point
         const int state = point->column_states[t->heavy[k]];
         const bool is_far = t->far[k] != VR_NONE && state == VR_AT_UPPER;
         if (is_far) dual->x[t->far[k]] = NAN;
-        dual->row_states[k] = state && !is_far ? VR_NOT_HELD : isfinite(t->row_upper[k]) ? VR_AT_UPPER : VR_AT_LOWER;
+        dual->row_states[k] = state && !is_far            ? VR_NOT_HELD
+                              : isfinite(t->row_upper[k]) ? VR_AT_UPPER
+                                                          : VR_AT_LOWER;
     }
     for (int j = 0; j < t->dual.columns; j++) {
         dual->column_states[j] = vr_state_at(dual->x[j], t->lower[j], t->upper[j]);

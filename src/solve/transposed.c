@@ -19,7 +19,8 @@ static bool suits(const vr_data *data) {
 }
 
 static void *lay_out(vr_arena *arena, const vr_data *data) {
-    transposed measured, *state = vr_take(arena, 1, sizeof *state), *form = state ? state : &measured;
+    transposed measured, *state = vr_take(arena, 1, sizeof *state),
+                         *form = state ? state : &measured;
     vr_transpose_lay_out(&form->t, arena, data, vr_count_heavy(data, data->columns));
     vr_point_lay_out(&form->dual, arena, &form->t.dual);
     form->unit = vr_take_doubles(arena, data->columns);
@@ -41,7 +42,8 @@ static bool set_up(void *state, vr_task *task) {
     const vr_data *data = task->data;
     if (!vr_transpose_matrix(&form->t, data) || !vr_transpose_vectors(&form->t, data)) return false;
     vr_matrix_column_lengths(&data->A, NULL, form->unit);
-    for (int j = 0; j < data->columns; j++) form->unit[j] = form->unit[j] > 0 ? 1 / form->unit[j] : 0;
+    for (int j = 0; j < data->columns; j++)
+        form->unit[j] = form->unit[j] > 0 ? 1 / form->unit[j] : 0;
     vr_arena arena = {form->room, 0};
     form->inner = vr_weighted_form.lay_out(&arena, &form->t.dual);
     vr_task dual = dual_task(form, task);

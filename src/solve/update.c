@@ -78,7 +78,8 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
                    {VR_PART_UPPER, n, changes.upper, solver->upper}};
     enum { VECTORS = sizeof vectors / sizeof *vectors };
     unsigned parts = 0;
-    for (int k = 0; k < VECTORS; k++) parts |= (unsigned)(vectors[k].from != NULL) << vectors[k].part;
+    for (int k = 0; k < VECTORS; k++)
+        parts |= (unsigned)(vectors[k].from != NULL) << vectors[k].part;
 
     /* A new limit is tested against the other side, new or old. */
     changes.columns = n;
@@ -111,8 +112,8 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
 static vr_code check_states(int count, const vr_state *states, const char *name, vr_error *error) {
     for (int i = 0; states && i < count; i++)
         if (states[i] < VR_AT_LOWER || states[i] > VR_AT_UPPER)
-            return vr_fail(error, VR_ERROR_ARGUMENT, "%s[%d] is %d, but must be -1, 0 or 1", name, i,
-                           states[i]);
+            return vr_fail(error, VR_ERROR_ARGUMENT, "%s[%d] is %d, but must be -1, 0 or 1", name,
+                           i, states[i]);
     return VR_OK;
 }
 

@@ -2,32 +2,31 @@
  * lowered whenever the constraints' residual stalls. */
 #include "engine/guess.h"
 #include "solve/finish.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define ENV(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 enum {
     MOST_PASSES = 100,
+    MOST_INTERIOR_ROWS = 6000,
     MOST_REFINEMENTS = 12 /* passes after the check first holds */
 };
 
 /* ε, for an objective scaled to 1. A small ε needs few passes, but would sink the small singular
  * values of an ill-conditioned E below the rounding of A. */
-#define FIRST_EPSILON_E 0x1p-2
-#define FIRST_EPSILON ENV("EPS", 0x1p-7)
+#define FIRST_EPSILON_E 0x1p-5
+#define FIRST_EPSILON_GUESSED 0x1p-13
+#define FIRST_EPSILON 0x1p-7
 #define DOUBTING_EPSILON 0x1p-14 /* a stall from here on suggests infeasibility */
 #define LEAST_EPSILON 0x1p-26
-#define EPSILON_STEP ENV("STEP", 0x1p-4)
+#define EPSILON_STEP 0x1p-4
 
-#define SHARP 1e-14 /* an error of the check, or a relative step, that is only rounding */
+#define SHARP 1e-14        /* an error of the check, or a relative step, that is only rounding */
 #define NO_VIOLATION 1e-22 /* beside x: what doubled precision leaves */
-#define STALL 0.05 /* a residual that keeps this share of itself in a pass */
+#define STALL 0.05         /* a residual that keeps this share of itself in a pass */
 
 typedef struct weighted {
     vr_system system;
     vr_task *task;
     void (*guess)(vr_engine *vr); /* for the next pass, or NULL */
-    bool is_warm; /* y and ε belong to a solution */
+    bool is_warm;                 /* y and ε belong to a solution */
 
     vr_point best;
     double best_score;
@@ -59,8 +58,14 @@ static double scaled_epsilon(const vr_system *system, double epsilon) {
     return epsilon * sqrt(system->scaling.objective);
 }
 
+static bool suits_interior(const vr_system *system) {
+    return system->vr.guess_room && !system->data->E.rows &&
+           system->most_rows <= MOST_INTERIOR_ROWS;
+}
+
 static double first_epsilon(const vr_system *system) {
-    return scaled_epsilon(system, system->data->E.rows ? FIRST_EPSILON_E : FIRST_EPSILON);
+    if (system->data->E.rows) return scaled_epsilon(system, FIRST_EPSILON_E);
+    return scaled_epsilon(system, suits_interior(system) ? FIRST_EPSILON_GUESSED : FIRST_EPSILON);
 }
 
 static bool set_up(void *state, vr_task *task) {
@@ -74,7 +79,7 @@ static bool set_up(void *state, vr_task *task) {
     system->vr.stops = stops;
     system->vr.accepts_ray = accepts_ray;
     system->vr.context = w;
-    system->vr.pricing = ENV("PRICE", VR_PRICE_EDGE);
+    system->vr.pricing = VR_PRICE_EDGE;
     w->is_warm = false;
     task->code = vr_system_build(system, first_epsilon(system), task->error);
     return !task->code;
@@ -102,7 +107,8 @@ static void place_variables(vr_system *system, const vr_task *task) {
     }
     vr_matrix_multiply(&data->A, system->x, system->x + n);
     for (int j = n; j < n + m; j++)
-        system->x[j] = vr_place(system->x[j], state_of(task, j), system->lower[j], system->upper[j]);
+        system->x[j] =
+            vr_place(system->x[j], state_of(task, j), system->lower[j], system->upper[j]);
 }
 
 /* A cold start holds the slacks that have room, and the free variables, which will all enter. */
@@ -114,7 +120,7 @@ static void choose_active_set(vr_system *system, const vr_task *task) {
         const double lower = system->lower[j], upper = system->upper[j];
         bool is_active = lower < upper && state_of(task, j) == VR_NOT_HELD;
         if (task->start == VR_START_COLD && j >= n)
-            is_active &= vr_state_at(system->x[j], lower, upper) == VR_NOT_HELD || ENV("SLACK", 0);
+            is_active &= vr_state_at(system->x[j], lower, upper) == VR_NOT_HELD;
         else if (task->start == VR_START_COLD)
             is_active &= isinf(lower) && isinf(upper);
         if (is_active) vr->active[count++] = j;
@@ -136,13 +142,15 @@ static void start(weighted *w, vr_task *task) {
     vr_scaling_find_objective(&system->scaling, task->data);
     const double epsilon = first_epsilon(system);
     const bool keeps_epsilon = resumes && w->is_warm && system->epsilon <= 16 * epsilon &&
-                               system->epsilon >= scaled_epsilon(system, 0x1p-16);
+                               system->epsilon >= epsilon / 512;
     if (!resumes) system->vr.qr.size = 0;
     if (!keeps_epsilon) vr_system_reweigh(system, epsilon);
     w->guess = NULL;
-    if (task->start == VR_START_COLD && system->vr.guess_room && ENV("GUESS", 1)) {
-        if (task->data->E.rows) w->guess = vr_guess_by_shortlist;
-        else if (system->vr.qr.capacity == system->vr.D.rows && system->vr.D.rows <= 3500) w->guess = vr_guess_by_interior;
+    if (task->start == VR_START_COLD && system->vr.guess_room) {
+        if (task->data->E.rows)
+            w->guess = vr_guess_by_shortlist;
+        else if (suits_interior(system) && system->vr.qr.capacity == system->vr.D.rows)
+            w->guess = vr_guess_by_interior;
     }
     if (!resumes && !w->guess) choose_active_set(system, task);
     if (resumes && w->is_warm) vr_copy(task->data->A.rows, task->point->y, system->y);
@@ -196,7 +204,6 @@ static vr_status seek_feasibility(weighted *w) {
     for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
         const vr_ending ending = run_pass(w, false);
         vr_finish_point(system, task, &peaks);
-        if (getenv("LOG")) fprintf(stderr, "feas %d end %d its %ld k %d primal %.1e\n", pass, ending, task->watch->progress.iterations, system->vr.qr.size, task->point->primal_error);
         if (task->point->primal_error <= task->tolerance) return VR_OPTIMAL;
         if (ending == VR_ENGINE_STOPPED) return task->watch->stopped;
         if (pass && vr_finish_infeasible(system, task, system->y)) return VR_INFEASIBLE;
@@ -256,7 +263,8 @@ static vr_status press_on(weighted *w, history *past) {
         past->is_feasible = true;
         vr_zero(system->data->A.rows, system->y);
     }
-    if (epsilon > scaled_epsilon(system, LEAST_EPSILON)) vr_system_reweigh(system, epsilon * EPSILON_STEP);
+    if (epsilon > scaled_epsilon(system, LEAST_EPSILON))
+        vr_system_reweigh(system, epsilon * EPSILON_STEP);
     return VR_UNSOLVED;
 }
 
@@ -271,13 +279,13 @@ static vr_status optimise(weighted *w) {
         if (ending == VR_ENGINE_RAY) return confirm_unbounded(w);
         const double error = vr_finish_point(system, task, &past.peaks);
         const bool is_best = remember(w, error), holds = error <= task->tolerance;
-        if (getenv("LOG")) fprintf(stderr, "pass %d eps %.0e end %d its %ld k %d/%d viol %.1e moved %.1e x %.1e y %.1e err %.1e %.1e %.1e obj %.12g t %.3f\n", pass, system->epsilon / scaled_epsilon(system, 1), ending, task->watch->progress.iterations, system->vr.qr.size, system->vr.D.rows, system->violation, system->moved, past.peaks.x, past.peaks.y * system->scaling.objective, point->primal_error, point->dual_error, point->gap_error, point->objective, vr_watch_seconds(task->watch));
         if (task->watch->stopped) break;
         if (is_finished(w, &past, error)) {
             if (is_best) return VR_OPTIMAL;
             break;
         }
-        fits = holds && point->primal_error <= 4 * DBL_EPSILON && vr_is_exact_fit(task->data, point);
+        fits =
+            holds && point->primal_error <= 4 * DBL_EPSILON && vr_is_exact_fit(task->data, point);
         past.is_feasible |= point->primal_error <= task->tolerance;
 
         const bool is_stalled = stalls(w, &past);

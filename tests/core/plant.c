@@ -24,8 +24,8 @@ static void fill(uint64_t *seed, int rows, int n, double *M) {
         const double *one = row_of(M, below(seed, i), n), *other = row_of(M, below(seed, i), n);
         const double a = small(seed, 1), b = small(seed, 1);
         for (int j = 0; j < n; j++)
-            row_of(M, i, n)[j] = depends ? a * one[j] + b * other[j]
-                                         : (uniform(seed) < density) * small(seed, 4);
+            row_of(M, i, n)[j] =
+                depends ? a * one[j] + b * other[j] : (uniform(seed) < density) * small(seed, 4);
     }
     for (int j = 1; j < n; j++)
         if (uniform(seed) < dependent / 3)
@@ -41,8 +41,13 @@ static void flatten(int rows, int n, double *M, const double *ray) {
 static double surround(uint64_t *seed, double value, double *lower, double *upper) {
     const int kind = below(seed, 8);
     *lower = kind <= 2 ? value : below(seed, 2) ? -INF : value - 1 - below(seed, 3);
-    *upper = kind == 2 || kind == 3 || kind == 4 ? value : below(seed, 2) ? INF : value + 1 + below(seed, 3);
-    return kind <= 1 ? below(seed, 4) : kind == 2 ? small(seed, 3) : kind <= 4 ? -below(seed, 4) : 0;
+    *upper = kind == 2 || kind == 3 || kind == 4 ? value
+             : below(seed, 2)                    ? INF
+                                                 : value + 1 + below(seed, 3);
+    return kind <= 1   ? below(seed, 4)
+           : kind == 2 ? small(seed, 3)
+           : kind <= 4 ? -below(seed, 4)
+                       : 0;
 }
 
 static void open_way(double change, double *lower, double *upper) {
@@ -89,10 +94,19 @@ static planted allocate(uint64_t *seed, int size) {
     const int p = kind < 3 ? 1 + below(seed, 2 * size) : 0;
     const vr_status statuses[] = {VR_OPTIMAL, VR_OPTIMAL, VR_OPTIMAL, VR_INFEASIBLE, VR_UNBOUNDED};
     return (planted){.status = statuses[below(seed, COUNT(statuses))],
-                     .n = n, .m = m, .p = p, .has_P = kind >= 2 && kind < 5,
-                     .E = doubles(p, n), .f = doubles(p, 1), .P = doubles(n, n), .c = doubles(n, 1),
-                     .A = doubles(room, n), .row_lower = doubles(room, 1), .row_upper = doubles(room, 1),
-                     .lower = doubles(n, 1), .upper = doubles(n, 1)};
+                     .n = n,
+                     .m = m,
+                     .p = p,
+                     .has_P = kind >= 2 && kind < 5,
+                     .E = doubles(p, n),
+                     .f = doubles(p, 1),
+                     .P = doubles(n, n),
+                     .c = doubles(n, 1),
+                     .A = doubles(room, n),
+                     .row_lower = doubles(room, 1),
+                     .row_upper = doubles(room, 1),
+                     .lower = doubles(n, 1),
+                     .upper = doubles(n, 1)};
 }
 
 static void plant_P(uint64_t *seed, planted *q, const double *ray) {
@@ -102,7 +116,8 @@ static void plant_P(uint64_t *seed, planted *q, const double *ray) {
     flatten(rank, n, B, ray);
     for (int k = 0; k < rank; k++)
         for (int i = 0; i < n; i++)
-            for (int j = 0; j < n; j++) row_of(q->P, i, n)[j] += row_of(B, k, n)[i] * row_of(B, k, n)[j];
+            for (int j = 0; j < n; j++)
+                row_of(q->P, i, n)[j] += row_of(B, k, n)[i] * row_of(B, k, n)[j];
     free(B);
 }
 
@@ -204,7 +219,12 @@ void disguise(uint64_t *seed, planted *q, double spread) {
 }
 
 vr_data vectors_of(const planted *q) {
-    return (vr_data){.f = q->f, .c = q->c, .row_lower = q->row_lower, .row_upper = q->row_upper, .lower = q->lower, .upper = q->upper};
+    return (vr_data){.f = q->f,
+                     .c = q->c,
+                     .row_lower = q->row_lower,
+                     .row_upper = q->row_upper,
+                     .lower = q->lower,
+                     .upper = q->upper};
 }
 
 vr_data data_of(const planted *q) {
@@ -218,7 +238,8 @@ vr_data data_of(const planted *q) {
 static double objective_at(const planted *q, const double *x) {
     double value = dot(q->n, q->c, x);
     for (int j = 0; j < q->n; j++) value += 0.5 * x[j] * dot(q->n, row_of(q->P, j, q->n), x);
-    for (int i = 0; i < q->p; i++) value += 0.5 * pow(dot(q->n, row_of(q->E, i, q->n), x) - q->f[i], 2);
+    for (int i = 0; i < q->p; i++)
+        value += 0.5 * pow(dot(q->n, row_of(q->E, i, q->n), x) - q->f[i], 2);
     return value;
 }
 
@@ -233,6 +254,7 @@ const char *fault_of(const planted *q, const vr_result *result) {
 }
 
 void free_planted(planted *q) {
-    double *const arrays[] = {q->E, q->f, q->P, q->c, q->A, q->row_lower, q->row_upper, q->lower, q->upper};
+    double *const arrays[] = {q->E,         q->f,         q->P,     q->c,    q->A,
+                              q->row_lower, q->row_upper, q->lower, q->upper};
     for (int k = 0; k < COUNT(arrays); k++) free(arrays[k]);
 }

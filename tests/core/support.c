@@ -46,7 +46,8 @@ static void reflect(uint64_t *seed, int length, ptrdiff_t step, int lines, ptrdi
 void fill_conditioned(uint64_t *seed, int rows, int columns, double condition, double *M) {
     const int rank = rows < columns ? rows : columns;
     memset(M, 0, (size_t)rows * (size_t)columns * sizeof *M);
-    for (ptrdiff_t k = 0; k < rank; k++) M[k * columns + k] = pow(condition, (double)k / (1 - rank));
+    for (ptrdiff_t k = 0; k < rank; k++)
+        M[k * columns + k] = pow(condition, (double)k / (1 - rank));
     for (int k = 0; k < rank && k < 60; k++) {
         reflect(seed, rows, columns, columns, 1, M);
         reflect(seed, columns, 1, rows, columns, M);

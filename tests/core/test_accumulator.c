@@ -3,15 +3,19 @@
 
 enum { ROWS = 1500, N = 7, TARGETS = 2 };
 
-static void expect_same_fit(vr_accumulator *accumulator, const double *E, const double *F, const double *weights) {
+static void expect_same_fit(vr_accumulator *accumulator, const double *E, const double *F,
+                            const double *weights) {
     const double zeros[N] = {0};
     vr_matrix R, T;
     vr_accumulator_factor(accumulator, &R, &T);
     for (int k = 0; k < TARGETS; k++) {
         double f[ROWS];
         for (int i = 0; i < ROWS; i++) f[i] = F[i * TARGETS + k];
-        vr_solver *whole = solver_for(&(vr_data){.E = vr_row_major(ROWS, N, E), .f = f, .weights = weights, .lower = zeros}, NULL);
-        vr_solver *folded = solver_for(&(vr_data){.E = R, .f = T.values + (ptrdiff_t)k * T.stride, .lower = zeros}, NULL);
+        vr_solver *whole = solver_for(
+            &(vr_data){.E = vr_row_major(ROWS, N, E), .f = f, .weights = weights, .lower = zeros},
+            NULL);
+        vr_solver *folded = solver_for(
+            &(vr_data){.E = R, .f = T.values + (ptrdiff_t)k * T.stride, .lower = zeros}, NULL);
         const vr_result *expected = solved(whole, VR_OPTIMAL), *result = solved(folded, VR_OPTIMAL);
         assert_all_near(N, result->x, expected->x, 1e-13);
         assert_near(result->residual_norm, expected->residual_norm, 1e-12);
@@ -28,19 +32,24 @@ TEST(chunks_merges_and_refusals) {
         for (int k = 0; k < TARGETS; k++) F[i][k] = normal(&seed);
         weights[i] = below(&seed, 3);
     }
-    vr_accumulator *one = vr_accumulator_new(N, TARGETS, NULL), *other = vr_accumulator_new(N, TARGETS, NULL);
+    vr_accumulator *one = vr_accumulator_new(N, TARGETS, NULL),
+                   *other = vr_accumulator_new(N, TARGETS, NULL);
     const int cuts[] = {0, 0, 3, 1100, ROWS - 1};
     for (int k = 1; k < COUNT(cuts); k++) {
         const int first = cuts[k - 1], count = cuts[k] - first;
         assert_int_equal(vr_accumulator_add(k % 2 ? one : other, vr_row_major(count, N, E[first]),
-                                            vr_row_major(count, TARGETS, F[first]), weights + first, NULL), VR_OK);
+                                            vr_row_major(count, TARGETS, F[first]), weights + first,
+                                            NULL),
+                         VR_OK);
     }
     const vr_matrix last = vr_csr(1, N, (int[]){0, N}, (int[]){0, 1, 2, 3, 4, 5, 6}, E[ROWS - 1]);
     const vr_matrix target = vr_csc(1, TARGETS, (int[]){0, 1, 2}, (int[]){0, 0}, F[ROWS - 1]);
     assert_int_equal(vr_accumulator_add(one, last, target, weights + ROWS - 1, NULL), VR_OK);
 
     vr_error error;
-    assert_int_equal(vr_accumulator_add(one, last, vr_row_major(1, 2, VALUES(1, NAN)), NULL, &error), VR_ERROR_ARGUMENT);
+    assert_int_equal(
+        vr_accumulator_add(one, last, vr_row_major(1, 2, VALUES(1, NAN)), NULL, &error),
+        VR_ERROR_ARGUMENT);
     assert_string_equal(error.message, "F[0, 1] is NaN");
     assert_int_equal(vr_accumulator_add(one, target, last, NULL, NULL), VR_ERROR_ARGUMENT);
     assert_int_equal(vr_accumulator_merge(one, one, NULL), VR_ERROR_ARGUMENT);

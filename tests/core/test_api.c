@@ -23,7 +23,8 @@ TEST(bad_data_are_named) {
         {{.E = E, .weights = VALUES(1, -1)}, "weights[1] is negative"},
         {{.E = E, .ridge = NAN}, "ridge"},
         {{.E = E, .offset = INF}, "offset"},
-        {{.E = E, .lower = VALUES(0, 2), .upper = VALUES(1, 1)}, "lower[1] = 2 is above upper[1] = 1"},
+        {{.E = E, .lower = VALUES(0, 2), .upper = VALUES(1, 1)},
+         "lower[1] = 2 is above upper[1] = 1"},
         {{.E = E, .lower = VALUES(INF, 0)}, "lower[0] is +infinity"},
         {{.A = E, .row_upper = VALUES(0, NAN)}, "row_upper[1] is NaN"},
         {{.E = E, .A = vr_row_major(1, 3, VALUES(1, 2, 3))}, "A has 3 columns, but E says 2"},
@@ -40,7 +41,8 @@ TEST(bad_data_are_named) {
         {{.c = VALUES(1)}, "columns is 0"},
         {{.E = E, .exact = &(vr_number){VR_PART_F, 2, 0, "1"}, .exact_count = 1}, "exact[0]"},
     };
-    for (int k = 0; k < COUNT(cases); k++) expect_refusal(&cases[k].data, VR_ERROR_ARGUMENT, cases[k].words);
+    for (int k = 0; k < COUNT(cases); k++)
+        expect_refusal(&cases[k].data, VR_ERROR_ARGUMENT, cases[k].words);
     expect_refusal(NULL, VR_ERROR_ARGUMENT, "data is NULL");
     expect_refusal(&(vr_data){.E = E, .maximise = 1}, VR_ERROR_NOT_CONVEX, "maximised");
     expect_refusal(&(vr_data){.columns = INT32_MAX}, VR_ERROR_LIMIT, "limit");
@@ -154,9 +156,11 @@ TEST(updates_lead_to_the_planted_answer) {
 }
 
 TEST(a_bad_update_changes_nothing) {
-    vr_solver *solver = solver_for(&(vr_data){.columns = 1, .maximise = 1, .c = VALUES(1), .upper = VALUES(3)}, NULL);
+    vr_solver *solver = solver_for(
+        &(vr_data){.columns = 1, .maximise = 1, .c = VALUES(1), .upper = VALUES(3)}, NULL);
     vr_error error;
-    assert_int_equal(vr_update(solver, &(vr_data){.c = VALUES(5), .lower = VALUES(4)}, &error), VR_ERROR_ARGUMENT);
+    assert_int_equal(vr_update(solver, &(vr_data){.c = VALUES(5), .lower = VALUES(4)}, &error),
+                     VR_ERROR_ARGUMENT);
     assert_non_null(strstr(error.message, "lower[0] = 4 is above upper[0] = 3"));
     assert_int_equal(vr_update(solver, &(vr_data){.ridge = 1}, &error), VR_ERROR_ARGUMENT);
     assert_near(solved(solver, VR_OPTIMAL)->objective, 3, 0);
@@ -175,7 +179,8 @@ TEST(a_bad_warm_start_costs_time_only) {
         for (int j = 0; j < COUNT(states); j++) states[j] = (signed char)(below(&seed, 3) - 1);
         vr_solver *solver = solver_for(&data, NULL);
         assert_int_equal(vr_warm_start(solver, k % 3 ? x : NULL, k % 3 == 1 ? NULL : states,
-                                       k % 3 == 1 ? NULL : states + 30, NULL), VR_OK);
+                                       k % 3 == 1 ? NULL : states + 30, NULL),
+                         VR_OK);
         expect_planted(solver, &problem);
         vr_solver_free(solver);
         free_planted(&problem);
@@ -189,7 +194,8 @@ static vr_solver *long_run(int m, int n, double ridge, const vr_options *options
     for (int k = 0; k < m * n; k++) A[k] = k < n ? 1 : normal(&seed);
     for (int i = 0; i < m; i++) b[i] = i ? uniform(&seed) : n;
     for (int j = 0; j < n; j++) c[j] = -uniform(&seed);
-    const vr_data data = {.c = c, .ridge = ridge, .A = vr_row_major(m, n, A), .row_upper = b, .lower = zeros};
+    const vr_data data = {
+        .c = c, .ridge = ridge, .A = vr_row_major(m, n, A), .row_upper = b, .lower = zeros};
     vr_solver *solver = solver_for(&data, options);
     free(A), free(b), free(c), free(zeros);
     return solver;
@@ -202,11 +208,15 @@ static const struct {
 
 TEST(a_good_warm_start_saves_the_iterations) {
     for (int k = 0; k < 2 * COUNT(LONG_RUNS); k++) {
-        vr_solver *first = long_run(LONG_RUNS[k / 2].m, LONG_RUNS[k / 2].n, LONG_RUNS[k / 2].ridge, NULL);
-        vr_solver *second = long_run(LONG_RUNS[k / 2].m, LONG_RUNS[k / 2].n, LONG_RUNS[k / 2].ridge, NULL);
+        vr_solver *first =
+            long_run(LONG_RUNS[k / 2].m, LONG_RUNS[k / 2].n, LONG_RUNS[k / 2].ridge, NULL);
+        vr_solver *second =
+            long_run(LONG_RUNS[k / 2].m, LONG_RUNS[k / 2].n, LONG_RUNS[k / 2].ridge, NULL);
         const vr_result *cold = solved(first, VR_OPTIMAL);
-        assert_int_equal(k % 2 ? vr_warm_start(second, cold->x, NULL, NULL, NULL)
-                               : vr_warm_start(second, NULL, cold->column_states, cold->row_states, NULL), VR_OK);
+        assert_int_equal(
+            k % 2 ? vr_warm_start(second, cold->x, NULL, NULL, NULL)
+                  : vr_warm_start(second, NULL, cold->column_states, cold->row_states, NULL),
+            VR_OK);
         const vr_result *warm = solved(second, VR_OPTIMAL);
         assert_near(warm->objective, cold->objective, 1e-11);
         assert_in_range(warm->iterations, 0, cold->iterations / 2);
@@ -223,11 +233,14 @@ static int stop_at_once(const vr_progress *progress, void *context) {
 
 TEST(limits_stop_a_solve_that_can_then_go_on) {
     int bits = 0;
-    const vr_options limits[] = {{.iteration_limit = 3}, {.time_limit = 1e-12}, {.progress = stop_at_once, .context = &bits}};
+    const vr_options limits[] = {{.iteration_limit = 3},
+                                 {.time_limit = 1e-12},
+                                 {.progress = stop_at_once, .context = &bits}};
     const vr_status statuses[] = {VR_ITERATION_LIMIT, VR_TIME_LIMIT, VR_INTERRUPTED};
     for (int run = 0; run < COUNT(LONG_RUNS); run++)
         for (int k = 0; k < COUNT(limits); k++) {
-            vr_solver *solver = long_run(LONG_RUNS[run].m, LONG_RUNS[run].n, LONG_RUNS[run].ridge, &limits[k]);
+            vr_solver *solver =
+                long_run(LONG_RUNS[run].m, LONG_RUNS[run].n, LONG_RUNS[run].ridge, &limits[k]);
             const vr_result *result = solved(solver, statuses[k]);
             assert_in_range(result->iterations, 0, 3);
             for (int j = 0; j < result->columns; j++) assert_true(result->x[j] >= 0);
@@ -241,7 +254,8 @@ TEST(limits_stop_a_solve_that_can_then_go_on) {
 TEST(a_tolerance_that_doubles_cannot_meet_is_not_called_met) {
     vr_solver *solver = long_run(60, 90, 0, &(vr_options){.tolerance = 1e-30});
     assert_near(solved(solver, VR_INACCURATE)->primal_error, 0, 1e-13);
-    assert_int_equal(vr_set_options(solver, &(vr_options){.tolerance = NAN}, NULL), VR_ERROR_ARGUMENT);
+    assert_int_equal(vr_set_options(solver, &(vr_options){.tolerance = NAN}, NULL),
+                     VR_ERROR_ARGUMENT);
     vr_solver_free(solver);
 }
 

@@ -7,13 +7,16 @@ static void expect(const vr_data *data, double objective, const double *x) {
     vr_solver *solver = solver_for(data, NULL);
     const vr_result *result = solved(solver, VR_OPTIMAL);
     assert_near(result->objective, objective, 1e-11 * fabs(objective) + 1e-25);
-    for (int j = 0; x && j < result->columns; j++) assert_near(result->x[j], x[j], 1e-11 * fabs(x[j]));
+    for (int j = 0; x && j < result->columns; j++)
+        assert_near(result->x[j], x[j], 1e-11 * fabs(x[j]));
     vr_solver_free(solver);
 }
 
 TEST(nnls_whose_free_solution_fits_exactly) {
     /* The exact fit is (−1, 2). With x(0) = 0, x(1) = (1·1 + 1·0)/2. */
-    expect(&(vr_data){.E = vr_row_major(2, 2, VALUES(1, 1, 2, 1)), .f = VALUES(1, 0), .lower = VALUES(0, 0)},
+    expect(&(vr_data){.E = vr_row_major(2, 2, VALUES(1, 1, 2, 1)),
+                      .f = VALUES(1, 0),
+                      .lower = VALUES(0, 0)},
            0.25, VALUES(0, 0.5));
 }
 
@@ -47,7 +50,8 @@ TEST(box_far_from_the_free_solution) {
 
 TEST(rank_deficient_fit_has_no_trusted_digits) {
     /* Every column is a multiple of (1, 2, 3), which leaves 3 − 36/14 of ‖f‖². */
-    const vr_data data = {.E = vr_row_major(3, 3, VALUES(1, 2, 3, 2, 4, 6, 3, 6, 9)), .f = VALUES(1, 1, 1)};
+    const vr_data data = {.E = vr_row_major(3, 3, VALUES(1, 2, 3, 2, 4, 6, 3, 6, 9)),
+                          .f = VALUES(1, 1, 1)};
     vr_solver *solver = solver_for(&data, NULL);
     const vr_result *result = solved(solver, VR_OPTIMAL);
     assert_near(result->objective, 3.0 / 14, 1e-14);
@@ -133,15 +137,20 @@ TEST(empty_dimensions) {
     expect(&(vr_data){.offset = 2}, 2, NULL);
     expect(&(vr_data){.columns = 2, .lower = VALUES(1, -1)}, 0, NULL);
     expect(&(vr_data){.E = vr_row_major(2, 0, NULL), .f = VALUES(3, 4)}, 12.5, NULL);
-    expect(&(vr_data){.E = vr_row_major(0, 1, NULL), .c = VALUES(2), .lower = VALUES(3)}, 6, VALUES(3));
-    vr_solver *solver = solver_for(&(vr_data){.A = vr_row_major(1, 0, NULL), .row_lower = VALUES(1)}, NULL);
+    expect(&(vr_data){.E = vr_row_major(0, 1, NULL), .c = VALUES(2), .lower = VALUES(3)}, 6,
+           VALUES(3));
+    vr_solver *solver =
+        solver_for(&(vr_data){.A = vr_row_major(1, 0, NULL), .row_lower = VALUES(1)}, NULL);
     solved(solver, VR_INFEASIBLE);
     vr_solver_free(solver);
 }
 
 TEST(weights_and_ridge) {
     /* x = Σwf/(Σw + ridge) = (1 + 9)/(4 + 1); the row of weight 0 does not count. */
-    vr_data fit = {.E = vr_row_major(3, 1, VALUES(1, 1, 1)), .f = VALUES(1, 3, 99), .weights = VALUES(1, 3, 0), .ridge = 1};
+    vr_data fit = {.E = vr_row_major(3, 1, VALUES(1, 1, 1)),
+                   .f = VALUES(1, 3, 99),
+                   .weights = VALUES(1, 3, 0),
+                   .ridge = 1};
     expect(&fit, 4, VALUES(2));
     fit.A = vr_row_major(1, 1, VALUES(2));
     fit.row_upper = VALUES(2);
@@ -169,7 +178,11 @@ TEST(lp_with_many_optima_ends_at_a_vertex) {
     enum { SIDE = 30, N = SIDE * SIDE }; /* an assignment problem in which every choice costs 1 */
     double *A = doubles(2 * SIDE, N), *ones = doubles(N, 1), *zeros = doubles(N, 1);
     for (int j = 0; j < N; j++) ones[j] = A[j / SIDE * N + j] = A[(SIDE + j % SIDE) * N + j] = 1;
-    const vr_data lp = {.c = ones, .A = vr_row_major(2 * SIDE, N, A), .row_lower = ones, .row_upper = ones, .lower = zeros};
+    const vr_data lp = {.c = ones,
+                        .A = vr_row_major(2 * SIDE, N, A),
+                        .row_lower = ones,
+                        .row_upper = ones,
+                        .lower = zeros};
     vr_solver *solver = solver_for(&lp, NULL);
     const double *x = solved(solver, VR_OPTIMAL)->x;
     for (int j = 0; j < N; j++) assert_near(x[j], round(x[j]), 1e-12);
@@ -189,7 +202,10 @@ static vr_code code_for(const vr_data *data, const char **warning) {
 
 TEST(P_must_be_convex) {
     const char *warning;
-    vr_data qp = {.P = vr_row_major(2, 2, VALUES(1, 2, 2, 1)), .c = VALUES(-1, 0), .lower = VALUES(0, 0), .upper = VALUES(2, 2)};
+    vr_data qp = {.P = vr_row_major(2, 2, VALUES(1, 2, 2, 1)),
+                  .c = VALUES(-1, 0),
+                  .lower = VALUES(0, 0),
+                  .upper = VALUES(2, 2)};
     assert_int_equal(code_for(&qp, &warning), VR_ERROR_NOT_CONVEX);
     qp.ridge = 5; /* even if the sum is */
     assert_int_equal(code_for(&qp, &warning), VR_ERROR_NOT_CONVEX);
@@ -211,15 +227,21 @@ TEST(P_must_be_convex) {
 /* Returns the error in x, in units of condition × eps. */
 static double error_at(uint64_t seed, int n, int equalities, double condition) {
     const int p = 2 * n;
-    double *E = doubles(p, n), *A = doubles(equalities, n), *f = doubles(p, 1), *b = doubles(equalities, 1);
+    double *E = doubles(p, n), *A = doubles(equalities, n), *f = doubles(p, 1),
+           *b = doubles(equalities, 1);
     double *x = doubles(n, 1), *lower = doubles(n, 1), *upper = doubles(n, 1);
     fill_conditioned(&seed, p, n, condition, E);
     for (int k = 0; k < equalities * n; k++) A[k] = normal(&seed);
     for (int j = 0; j < n; j++) x[j] = fmin(fmax(1.4 * uniform(&seed) - 0.3, 0), 1), upper[j] = 1;
     multiply(p, n, E, x, f);
     multiply(equalities, n, A, x, b);
-    const vr_data data = {.E = vr_row_major(p, n, E), .f = f, .A = vr_row_major(equalities, n, A),
-                          .row_lower = b, .row_upper = b, .lower = lower, .upper = upper};
+    const vr_data data = {.E = vr_row_major(p, n, E),
+                          .f = f,
+                          .A = vr_row_major(equalities, n, A),
+                          .row_lower = b,
+                          .row_upper = b,
+                          .lower = lower,
+                          .upper = upper};
     vr_solver *solver = solver_for(&data, NULL);
     const double *found = solved(solver, VR_OPTIMAL)->x;
     double error = 0, size = 0;
@@ -233,7 +255,11 @@ TEST(error_grows_with_the_condition_and_not_its_square) {
     double worst = 0;
     for (int power = 4; power <= 12; power++)
         for (int k = 0; k < 12; k++) {
-            const double error = error_at(100 * (uint64_t)power + (uint64_t)k, k < 4 ? 12 : k < 10 ? 60 : 150, k % 2 * 3, pow(10, power));
+            const double error = error_at(100 * (uint64_t)power + (uint64_t)k,
+                                          k < 4    ? 12
+                                          : k < 10 ? 60
+                                                   : 150,
+                                          k % 2 * 3, pow(10, power));
             assert_near(error, 0, 100);
             worst = fmax(error, worst);
         }

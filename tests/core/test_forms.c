@@ -39,15 +39,22 @@ static void compare_fits(int rows, const vr_form *form) {
     const int shapes[][2] = {{20, 10}, {100, 50}, {200, 140}, {900, 100}, {70, 140}};
     uint64_t seed = 1;
     for (int k = 0; k < 2 * COUNT(shapes) * COUNT(CONDITIONS); k++) {
-        const int p = shapes[k / 2 % COUNT(shapes)][0], n = shapes[k / 2 % COUNT(shapes)][1], m = rows * n / 4;
+        const int p = shapes[k / 2 % COUNT(shapes)][0], n = shapes[k / 2 % COUNT(shapes)][1],
+                  m = rows * n / 4;
         const double condition = CONDITIONS[k / 2 / COUNT(shapes)];
         double *E = fit_matrix(&seed, p, n, condition), *f = random_values(&seed, p, 1, 0, 0.3);
         double *A = random_values(&seed, m, n, 0, 1), *b = random_values(&seed, m, 1, 1, 0.1);
-        double *lower = random_values(&seed, n, 1, 0, 0), *upper = random_values(&seed, n, 1, 1, 0.1);
+        double *lower = random_values(&seed, n, 1, 0, 0),
+               *upper = random_values(&seed, n, 1, 1, 0.1);
         double *weights = random_values(&seed, p, 1, 1, 0.1);
-        const vr_data data = {.E = vr_row_major(p, n, E), .f = f, .weights = k % 2 ? weights : NULL,
-                              .ridge = k % 6 == 1 ? 1e-3 : 0, .A = vr_row_major(m, n, A), .row_upper = b,
-                              .lower = lower, .upper = upper};
+        const vr_data data = {.E = vr_row_major(p, n, E),
+                              .f = f,
+                              .weights = k % 2 ? weights : NULL,
+                              .ridge = k % 6 == 1 ? 1e-3 : 0,
+                              .A = vr_row_major(m, n, A),
+                              .row_upper = b,
+                              .lower = lower,
+                              .upper = upper};
         const bool is_easy = p > n && condition <= 1e4;
         assert_true(agrees(&data, form, is_easy ? 1e-9 : 1) || !is_easy);
         free(E), free(f), free(A), free(b), free(lower), free(upper), free(weights);
@@ -72,9 +79,14 @@ TEST(dual_form_on_qps) {
         for (int at = 0; at < n * n; at++)
             for (int i = 0; i < n; i++) P[at] += B[i * n + at / n] * B[i * n + at % n];
         double *A = random_values(&seed, m, n, 0, 1), *c = random_values(&seed, n, 1, 0, 1);
-        double *low = random_values(&seed, m, 1, -2, 0.2), *high = random_values(&seed, m, 1, 1, 0.2);
+        double *low = random_values(&seed, m, 1, -2, 0.2),
+               *high = random_values(&seed, m, 1, 1, 0.2);
         low[0] = high[0] = 0.01;
-        const vr_data data = {.P = vr_row_major(n, n, P), .c = c, .A = vr_row_major(m, n, A), .row_lower = low, .row_upper = high};
+        const vr_data data = {.P = vr_row_major(n, n, P),
+                              .c = c,
+                              .A = vr_row_major(m, n, A),
+                              .row_lower = low,
+                              .row_upper = high};
         assert_true(agrees(&data, &vr_dual_form, 1e-9) || condition > 1e4);
         free(B), free(P), free(A), free(c), free(low), free(high);
     }
@@ -84,10 +96,13 @@ TEST(interior_guess_on_lps) {
     uint64_t seed = 3;
     for (int k = 0; k < COUNT(CONDITIONS); k++) {
         const int m = 80, n = 160;
-        double *A = fit_matrix(&seed, m, n, fmin(CONDITIONS[k], k < 3 ? 1e5 : INF)), *b = doubles(m, 1);
-        double *c = random_values(&seed, n, 1, 1, 0.2), *x = random_values(&seed, n, 1, 1, 0.1), *zeros = doubles(n, 1);
+        double *A = fit_matrix(&seed, m, n, fmin(CONDITIONS[k], k < 3 ? 1e5 : INF)),
+               *b = doubles(m, 1);
+        double *c = random_values(&seed, n, 1, 1, 0.2), *x = random_values(&seed, n, 1, 1, 0.1),
+               *zeros = doubles(n, 1);
         multiply(m, n, A, x, b);
-        const vr_data data = {.c = c, .A = vr_row_major(m, n, A), .row_lower = b, .row_upper = b, .lower = zeros};
+        const vr_data data = {
+            .c = c, .A = vr_row_major(m, n, A), .row_lower = b, .row_upper = b, .lower = zeros};
         assert_true(agrees(&data, &vr_weighted_form, 1e-7));
         free(A), free(b), free(c), free(x), free(zeros);
     }
@@ -99,7 +114,8 @@ typedef enum norm { RANGES, CHEBYSHEV, L1_SPLIT, L1_PAIRS, HINGE, NORMS } norm;
 static void compare_tall_lp(uint64_t *seed, norm kind, int points, int n) {
     const int m = kind == CHEBYSHEV || kind == L1_PAIRS ? 2 * points : points;
     const int extra[] = {0, 1, 2 * points, points, points}, width = n + extra[kind];
-    double *A = doubles(m, width), *low = doubles(m, 1), *high = doubles(m, 1), *c = doubles(width, 1);
+    double *A = doubles(m, width), *low = doubles(m, 1), *high = doubles(m, 1),
+           *c = doubles(width, 1);
     double *lower = doubles(width, 1), *upper = doubles(width, 1);
     for (int j = 0; j < width; j++) {
         c[j] = j < n ? normal(seed) * (kind == RANGES) : 1;
@@ -115,22 +131,26 @@ static void compare_tall_lp(uint64_t *seed, norm kind, int points, int n) {
         if (kind != RANGES) row[n + (kind == CHEBYSHEV ? 0 : i % points)] = -1;
         if (kind == L1_SPLIT) row[n + points + i] = 2;
     }
-    const vr_data data = {.c = c, .A = vr_row_major(m, width, A), .row_lower = low, .row_upper = high, .lower = lower, .upper = upper};
+    const vr_data data = {.c = c,
+                          .A = vr_row_major(m, width, A),
+                          .row_lower = low,
+                          .row_upper = high,
+                          .lower = lower,
+                          .upper = upper};
     assert_true(agrees(&data, &vr_transposed_form, 1e-9));
     free(A), free(low), free(high), free(c), free(lower), free(upper);
 }
 
 TEST(transposed_form) {
     uint64_t seed = 4;
-    for (int k = 0; k < 6 * NORMS; k++) compare_tall_lp(&seed, (norm)(k % NORMS), k < 5 * NORMS ? 40 : 150, k < 5 * NORMS ? 5 : 30);
+    for (int k = 0; k < 6 * NORMS; k++)
+        compare_tall_lp(&seed, (norm)(k % NORMS), k < 5 * NORMS ? 40 : 150, k < 5 * NORMS ? 5 : 30);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(box_form),
-        cmocka_unit_test(dual_form_on_fits),
-        cmocka_unit_test(dual_form_on_qps),
-        cmocka_unit_test(interior_guess_on_lps),
+        cmocka_unit_test(box_form),         cmocka_unit_test(dual_form_on_fits),
+        cmocka_unit_test(dual_form_on_qps), cmocka_unit_test(interior_guess_on_lps),
         cmocka_unit_test(transposed_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

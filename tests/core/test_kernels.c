@@ -13,7 +13,8 @@ static void fill(uint64_t *seed, int count, double *values) {
     for (int i = 0; i < count; i++) values[i] = normal(seed);
 }
 
-static void check_products(const vr_kernel_table *kernels, uint64_t *seed, int rows, int columns, bool transposed) {
+static void check_products(const vr_kernel_table *kernels, uint64_t *seed, int rows, int columns,
+                           bool transposed) {
     static double A[LD * MOST];
     double x[MOST], out[5][LD] = {0};
     const int outputs = transposed ? columns : rows, terms = transposed ? rows : columns;
@@ -23,15 +24,18 @@ static void check_products(const vr_kernel_table *kernels, uint64_t *seed, int r
         kernels->dots(rows, columns, A, LD, x, out[0]);
     else
         kernels->combine(rows, columns, A, LD, 1, x, out[0]);
-    (transposed ? kernels->dots_sized : kernels->combine_sized)(rows, columns, A, LD, x, out[1], out[2]);
-    (transposed ? kernels->dots_doubled : kernels->combine_doubled)(rows, columns, A, LD, x, out[3], out[4]);
+    (transposed ? kernels->dots_sized : kernels->combine_sized)(rows, columns, A, LD, x, out[1],
+                                                                out[2]);
+    (transposed ? kernels->dots_doubled : kernels->combine_doubled)(rows, columns, A, LD, x, out[3],
+                                                                    out[4]);
     for (int i = 0; i < LD; i++) { /* past the outputs, nothing may be written */
         long double sum = 0, size = 0;
         for (int k = 0; i < outputs && k < terms; k++) {
             const long double term = (long double)A[transposed ? i * LD + k : k * LD + i] * x[k];
             sum += term, size += fabsl(term);
         }
-        for (int k = 0; k < 3; k++) assert_near(out[k][i], (double)(k < 2 ? sum : size), 1e-14 * (double)size);
+        for (int k = 0; k < 3; k++)
+            assert_near(out[k][i], (double)(k < 2 ? sum : size), 1e-14 * (double)size);
         assert_near((double)(out[3][i] - sum + out[4][i]), 0, 1e-18 * (double)size);
     }
 }

@@ -62,8 +62,10 @@ TEST(re_solving_allocates_nothing) {
 static int use_everything(void) {
     const vr_matrix E = vr_csr(2, 2, (int[]){0, 2, 4}, (int[]){0, 1, 0, 1}, VALUES(1, 1, 2, 1));
     const vr_matrix F = vr_col_major(2, 1, VALUES(1, 0));
-    const vr_data data = {.E = E, .lower = VALUES(0, 0), .column_names = (const char *[]){"a", "b"}};
-    const vr_data changes = {.f = F.values, .exact = &(vr_number){VR_PART_F, 0, 0, "1"}, .exact_count = 1};
+    const vr_data data = {
+        .E = E, .lower = VALUES(0, 0), .column_names = (const char *[]){"a", "b"}};
+    const vr_data changes = {
+        .f = F.values, .exact = &(vr_number){VR_PART_F, 0, 0, "1"}, .exact_count = 1};
     int reported = 0;
     vr_error error;
     vr_outcome outcome;

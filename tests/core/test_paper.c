@@ -79,7 +79,8 @@ TEST(example_1_follows_formula_5) {
         const double epsilon = pow(10, -k), w = epsilon * epsilon, t = 104 + 4 * w;
         vr_solver *solver = read_example("example1.qps", paper(epsilon, 0));
         const double *x = solved(solver, VR_APPROXIMATE)->x;
-        assert_all_near(4, x, VALUES(0, (390 + 16 * w) / t, (260 + 20 * w) / t, (312 + 20 * w) / t), 1e-9);
+        assert_all_near(4, x, VALUES(0, (390 + 16 * w) / t, (260 + 20 * w) / t, (312 + 20 * w) / t),
+                        1e-9);
         vr_solver_free(solver);
     }
 }
@@ -139,12 +140,13 @@ TEST(example_3_by_default_promises_no_false_digits) {
             b[i] = (double)sum;
             c[i] = (double)(sum + 1.0L / (i + 2));
         }
-        const vr_data data = {.maximise = 1, .c = c, .A = vr_row_major(m, m, A), .row_upper = b, .lower = zeros};
+        const vr_data data = {
+            .maximise = 1, .c = c, .A = vr_row_major(m, m, A), .row_upper = b, .lower = zeros};
         vr_solver *solver = solver_for(&data, NULL);
         const vr_result *result = solved(solver, VR_OPTIMAL);
         assert_near(result->objective / hilbert_optimum(m), 1, 1e-9);
-        
-for (int j = 0; result->digits && j < m; j++)
+
+        for (int j = 0; result->digits && j < m; j++)
             assert_near(result->x[j], 1, pow(10, -result->digits));
         assert_true(m > 4 || result->digits >= 5);
         vr_solver_free(solver);

@@ -32,13 +32,15 @@ TEST(eight_threads_share_problems) {
         shared.problems[k] = vr_problem_new(&data, NULL);
     }
     pthread_t threads[THREADS];
-    for (int k = 0; k < THREADS; k++) assert_int_equal(pthread_create(&threads[k], NULL, solve_all, &shared), 0);
+    for (int k = 0; k < THREADS; k++)
+        assert_int_equal(pthread_create(&threads[k], NULL, solve_all, &shared), 0);
     for (int k = 0; k < THREADS; k++) {
         void *fault;
         assert_int_equal(pthread_join(threads[k], &fault), 0);
         if (fault) fail_msg("%s", (const char *)fault);
     }
-    for (int k = 0; k < PROBLEMS; k++) vr_problem_free(shared.problems[k]), free_planted(&shared.planted[k]);
+    for (int k = 0; k < PROBLEMS; k++)
+        vr_problem_free(shared.problems[k]), free_planted(&shared.planted[k]);
 }
 
 enum { P = 40, N = 6, SIDES = 3000, SPOILT = 77 };
@@ -64,7 +66,11 @@ static mixtures *mix(void) {
 
 static void unmix(mixtures *t, int rows, const vr_options *options) {
     const double ones[N] = {1, 1, 1, 1, 1, 1}, zeros[N] = {0};
-    const vr_data data = {.E = vr_row_major(P, N, t->E), .A = vr_row_major(rows, N, ones), .row_lower = ones, .row_upper = ones, .lower = zeros};
+    const vr_data data = {.E = vr_row_major(P, N, t->E),
+                          .A = vr_row_major(rows, N, ones),
+                          .row_lower = ones,
+                          .row_upper = ones,
+                          .lower = zeros};
     vr_solver *solver = solver_for(&data, options);
     const vr_matrix F = vr_col_major(P, SIDES, (const double *)t->F);
     assert_int_equal(vr_solve_many(solver, F, (double *)t->X, t->outcomes, NULL), VR_OK);
