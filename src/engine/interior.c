@@ -8,6 +8,7 @@ enum {
 #define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
 #define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
 #define TOO_LATE 1e-13   /* and after that the steps are rounding */
+#define NEAR 1e4 /* a variable is only rounded to a bound this many times x_size away */
 #define FAR 1e10         /* a bound this many times x_size away is ignored */
 
 void vr_interior_lay_out(vr_interior *ip, vr_arena *arena, int rows, int columns) {
@@ -220,7 +221,7 @@ static int round_off(vr_interior *ip) {
     for (int j = 0; j < vr->D.count; j++) {
         const double x = vr_clamp(v->x[j], v->lower[j], v->upper[j]);
         const double bound = x - v->lower[j] < v->upper[j] - x ? v->lower[j] : v->upper[j];
-        const double to = v->side[j] || !(fabs(bound - x) < FAR * ip->x_size) ? x : bound;
+        const double to = v->side[j] || !(fabs(bound - x) < NEAR * ip->x_size) ? x : bound;
         ip->dx[j] = to - v->x[j];
         v->x[j] = to;
     }
