@@ -98,10 +98,9 @@ void vr_factor_build(vr_factor *qr, const vr_columns *D, int *list, int count) {
     if (rest) LAPACK(dgeqrt)(LAPACK_COL_MAJOR, m - singles, rest, block, corner, m, T, block, work);
     for (int k = 0; k < rest; k++) tau[k] = T[vr_at(k % block, k, block)];
     extract_triangle(qr, singles);
-    if (width > singles)
-        LAPACK(dorgqr)
-        (LAPACK_COL_MAJOR, m - singles, width - singles, rest, corner, m, tau, work,
-         panel * qr->capacity);
+    if (width > singles) LAPACK(dorgqr)
+    (LAPACK_COL_MAJOR, m - singles, width - singles, rest, corner, m, tau, work,
+     panel * qr->capacity);
 
     for (int k = 0; singles && k < width; k++) {
         double *q = vr_factor_q(qr, k);

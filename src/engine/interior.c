@@ -8,7 +8,7 @@ enum {
 #define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
 #define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
 #define TOO_LATE 1e-13   /* and after that the steps are rounding */
-#define NEAR 1e4 /* a variable is only rounded to a bound this many times x_size away */
+#define NEAR 1e4         /* a variable is only rounded to a bound this many times x_size away */
 #define FAR 1e10         /* a bound this many times x_size away is ignored */
 
 void vr_interior_lay_out(vr_interior *ip, vr_arena *arena, int rows, int columns) {

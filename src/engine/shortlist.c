@@ -156,12 +156,10 @@ static void draw_up(vr_shortlist *s, int length, bool eager) {
 /* Z = L⁻¹Z, and F and G as they are at the minimum over the active columns. */
 static void project(vr_shortlist *s) {
     const int k = s->size, b = s->listed;
-    if ((double)k * k * b > SMALL_PRODUCT)
-        BLAS(dtrsm)
-        (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, b, 1, s->L,
-         s->capacity, s->Z, k + b);
-    else
-        for (int t = 0; k && t < b; t++) vr_solve_lower(k, s->L, s->capacity, column_of_Z(s, t));
+    if ((double)k * k * b > SMALL_PRODUCT) BLAS(dtrsm)
+    (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, b, 1, s->L, s->capacity,
+     s->Z, k + b);
+    else for (int t = 0; k && t < b; t++) vr_solve_lower(k, s->L, s->capacity, column_of_Z(s, t));
     for (int t = 0; t < b; t++) {
         const double *z = column_of_Z(s, t);
         s->G[t] = s->S[vr_at(t, t, b)] - (k ? vr_dot(k, z, z) : 0);

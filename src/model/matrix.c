@@ -66,7 +66,7 @@ static vr_code fail_at(const vr_matrix *M, int line, int index, const char *name
 }
 
 static vr_code check_finite(const vr_matrix *M, const char *name, vr_error *error) {
-    const int lines = vr_line_count(M);
+    const int lines = M->values ? vr_line_count(M) : 0;
     const int64_t entries = (int64_t)M->rows * M->columns;
     if (!vr_is_sparse(M) && M->stride == vr_line_length(M) && entries <= VR_MAX_DIMENSION &&
         vr_kernels()->all_finite((int)entries, M->values))

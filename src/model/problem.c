@@ -73,7 +73,7 @@ static void copy_data(vr_arena *arena, const vr_data *from, vr_problem *problem)
     to->borrow = 0;
 
     if (is_zero(&from->P))
-        problem->convex_P = (vr_matrix){VR_ABSENT};
+        problem->convex_P = (vr_matrix){.layout = VR_ABSENT};
     else
         problem->convex_P = from->maximise ? vr_matrix_copy(arena, &from->P, -1) : to->P;
 }

@@ -99,13 +99,15 @@ vr_code vr_root_find(vr_root *root, const vr_matrix *P, double *L, vr_error *err
     find_support(root, P);
     const int n = root->order;
     const double most = MOST_SHIFT * load(root, P, 0);
-    for (double shift = 0; !factor(root, P, shift); load(root, P, shift)) {
+    double shift = 0;
+    while (!factor(root, P, shift)) {
         if (shift >= most)
             return vr_fail(error, VR_ERROR_NOT_CONVEX,
                            "the objective is not convex: P is not positive semidefinite (negative "
                            "when maximising), first seen at variable %d",
                            root->support[root->pivots[root->rank] - 1]);
         shift = vr_min(vr_max(10 * shift, 1e-7 * most), most);
+        load(root, P, shift);
         root->shifted = true;
     }
     for (int k = 0; k < n; k++) root->place[root->support[root->pivots[k] - 1]] = k;

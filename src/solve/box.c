@@ -196,9 +196,7 @@ static vr_status solve(void *state, vr_task *task) {
     const double target = start(b, task);
     vr_shortlist_run(&b->s);
     const double error = task->watch->stopped ? -1 : accept(b, task, target);
-    for (int j = 0; j < data->columns; j++)
-        point->column_states[j] =
-            b->s.v.side[j] ? VR_NOT_HELD : vr_state_at(point->x[j], data->lower[j], data->upper[j]);
+    for (int j = 0; j < data->columns; j++) point->column_states[j] = vr_state_of(&b->s.v, j);
     point->digits = error >= 0 ? vr_digits(error) : 0;
     if (error >= 0) return VR_OPTIMAL;
     if (task->watch->stopped) vr_check_optimal(data, point, b->unit);

@@ -55,7 +55,13 @@ static inline double vr_place(double value, int state, double lower, double uppe
 }
 
 static inline vr_state vr_state_at(double value, double lower, double upper) {
-    return value == lower ? VR_AT_LOWER : value == upper ? VR_AT_UPPER : VR_NOT_HELD;
+    return (vr_state)(value == lower ? VR_AT_LOWER : value == upper ? VR_AT_UPPER : VR_NOT_HELD);
+}
+
+/* The same for a variable that may be active. */
+static inline vr_state vr_state_of(const vr_variables *v, int j) {
+    if (v->side[j]) return VR_NOT_HELD;
+    return vr_state_at(v->x[j], v->lower[j], v->upper[j]);
 }
 
 /* The digits that a relative error leaves. */

@@ -142,7 +142,7 @@ static vr_code check_arguments(const vr_solver *solver, vr_matrix *F, const doub
 vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outcome *outcomes,
                       vr_error *error) {
     vr_code code = check_arguments(solver, &F, X, outcomes, error);
-    if (code || !F.columns) return code;
+    if (code || !solver || !X || !outcomes || !F.columns) return code;
     const int count = thread_count(solver, &F);
     vr_options whole = solver->options;
     whole.iteration_limit = 0;

@@ -247,15 +247,10 @@ static void conclude(const paper *p, double z0, vr_result *result) {
     }
 
     vr_copy(n, vr->v.x, point->x);
-    for (int j = 0; j < n; j++)
-        point->column_states[j] =
-            vr->v.side[j] ? 0 : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
+    for (int j = 0; j < n; j++) point->column_states[j] = vr_state_of(&vr->v, j);
     for (int i = 0, slack = n; i < m; i++) {
         const bool is_equality = data->row_lower[i] == data->row_upper[i];
-        const int j = is_equality ? VR_NONE : slack++;
-        const int at = is_equality     ? VR_AT_LOWER
-                       : vr->v.side[j] ? VR_NOT_HELD
-                                       : vr_state_at(vr->v.x[j], vr->v.lower[j], vr->v.upper[j]);
+        const int at = is_equality ? VR_AT_LOWER : vr_state_of(&vr->v, slack++);
         point->row_states[i] = (vr_state)(isfinite(data->row_upper[i]) ? -at : at);
         point->y[i] = at ? to_duals * vr->r[i] : 0;
     }

@@ -61,7 +61,7 @@ vr_code vr_system_build(vr_system *system, double epsilon, vr_error *error) {
     }
     vr_columns_clear(&vr->D, rows);
     vr_factor_clear(&vr->qr, rows, n + m);
-    const int width = vr_clamp(vr->qr.capacity, 1, PANEL);
+    const int width = vr_more(vr_fewer(vr->qr.capacity, PANEL), 1);
     for (int first = 0; first < n; first += width) {
         const int count = vr_fewer(width, n - first);
         vr_matrix_gather(&data->A, NULL, first, count, vr->qr.Q, rows);

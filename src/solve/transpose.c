@@ -255,9 +255,9 @@ void vr_transpose_answer(const vr_transpose *t, const vr_data *lp, const vr_poin
     for (int k = 0; k < t->light_count; k++) place_light(&t->lights[k], lp, point);
     for (int i = 0; i < lp->A.rows; i++) {
         const bool is_equality = lp->row_lower[i] == lp->row_upper[i];
-        point->row_states[i] = point->y[i] < 0                  ? VR_AT_UPPER
-                               : point->y[i] > 0 || is_equality ? VR_AT_LOWER
-                                                                : VR_NOT_HELD;
+        point->row_states[i] = (vr_state)(point->y[i] < 0                  ? VR_AT_UPPER
+                                          : point->y[i] > 0 || is_equality ? VR_AT_LOWER
+                                                                           : VR_NOT_HELD);
     }
 }
 
@@ -280,9 +280,8 @@ void vr_transpose_guess(const vr_transpose *t, const vr_data *lp, const vr_point
         const int state = point->column_states[t->heavy[k]];
         const bool is_far = t->far[k] != VR_NONE && state == VR_AT_UPPER;
         if (is_far) dual->x[t->far[k]] = NAN;
-        dual->row_states[k] = state && !is_far            ? VR_NOT_HELD
-                              : isfinite(t->row_upper[k]) ? VR_AT_UPPER
-                                                          : VR_AT_LOWER;
+        dual->row_states[k] = isfinite(t->row_upper[k]) ? VR_AT_UPPER : VR_AT_LOWER;
+        if (state && !is_far) dual->row_states[k] = VR_NOT_HELD;
     }
     for (int j = 0; j < t->dual.columns; j++) {
         dual->column_states[j] = vr_state_at(dual->x[j], t->lower[j], t->upper[j]);

@@ -123,9 +123,8 @@ static void guess_row_states(const vr_data *data, vr_point *point) {
     vr_matrix_apply(&data->A, point->x, point->Ax, point->Ax_size);
     for (int i = 0; i < data->A.rows; i++) {
         const double value = point->Ax[i], near = NEARLY_HELD * point->Ax_size[i];
-        point->row_states[i] = value <= data->row_lower[i] + near   ? VR_AT_LOWER
-                               : value >= data->row_upper[i] - near ? VR_AT_UPPER
-                                                                    : VR_NOT_HELD;
+        point->row_states[i] = value >= data->row_upper[i] - near ? VR_AT_UPPER : VR_NOT_HELD;
+        if (value <= data->row_lower[i] + near) point->row_states[i] = VR_AT_LOWER;
     }
 }
 
@@ -144,7 +143,7 @@ vr_code vr_warm_start(vr_solver *solver, const double *x, const signed char *col
         const double lower = data->lower[j], upper = data->upper[j];
         point->x[j] = vr_place(x ? x[j] : 0, column_states ? column_states[j] : 0, lower, upper);
         point->column_states[j] =
-            column_states ? column_states[j] : vr_state_at(point->x[j], lower, upper);
+            (vr_state)(column_states ? column_states[j] : vr_state_at(point->x[j], lower, upper));
     }
     if (row_states)
         memmove(point->row_states, row_states, (size_t)data->A.rows);

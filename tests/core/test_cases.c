@@ -7,7 +7,8 @@ static void expect(const vr_data *data, double objective, const double *x) {
     vr_solver *solver = solver_for(data, NULL);
     const vr_result *result = solved(solver, VR_OPTIMAL);
     assert_near(result->objective, objective, 1e-11 * fabs(objective) + 1e-25);
-    for (int j = 0; x && j < result->columns; j++)
+    for (int j = 0; x && j < result->columns;
+         j++) // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): x is that long
         assert_near(result->x[j], x[j], 1e-11 * fabs(x[j]));
     vr_solver_free(solver);
 }

@@ -68,6 +68,35 @@ TEST(vectors) {
     }
 }
 
+TEST(searches) {
+    uint64_t seed = 4;
+    for (int k = 0; k < 2 * MOST; k++) {
+        const int n = k / 2, planted = below(&seed, n);
+        double pull[LD] = {0}, rise[LD], fall[LD], ones[LD];
+        assert_int_equal(table(k)->zeros(n, pull), n);
+        for (int j = 0; j < LD; j++) rise[j] = ones[j] = 1, fall[j] = j % 2 ? -1 : -INF;
+        pull[n] = 9; /* past the end */
+        assert_int_equal(table(k)->best(n, pull, rise, fall, 0, ones, ones), -1);
+        if (!n) continue;
+        pull[n - 1] = 2;
+        pull[planted] = planted % 2 ? -3 : 3;
+        assert_int_equal(table(k)->zeros(n, pull), planted);
+        assert_int_equal(table(k)->best(n, pull, rise, fall, 0, ones, ones), planted);
+        assert_int_equal(table(k)->best(n, pull, rise, fall, 2, ones, ones), -1);
+    }
+}
+
+TEST(lower_triangular_products) {
+    static double L[MOST * MOST];
+    for (int k = 0; k < 2 * MOST; k++) {
+        const int n = k / 2, columns = k % 3 ? n : n > 0;
+        double ones[MOST], y[MOST] = {0};
+        for (int at = 0; at < n * n; at++) L[at] = at % n >= at / n, ones[at % n] = 1;
+        table(k)->combine_lower(n, columns, L, n, 2, ones, y);
+        for (int i = 0; i < n; i++) assert_near(y[i], 2 * fmin(i + 1, columns), 0);
+    }
+}
+
 TEST(cholesky_and_its_solves) {
     uint64_t seed = 3;
     static double H[MOST * MOST], L[MOST * MOST];
@@ -92,6 +121,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(products),
         cmocka_unit_test(vectors),
+        cmocka_unit_test(searches),
+        cmocka_unit_test(lower_triangular_products),
         cmocka_unit_test(cholesky_and_its_solves),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,7 +3,7 @@
 
 static long calls, failing, live; /* call number `failing` fails */
 
-// NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp): the linker's names
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
 void *__real_calloc(size_t count, size_t size);
 void *__real_malloc(size_t size);
 void __real_free(void *block);
@@ -29,7 +29,7 @@ void __wrap_free(void *block) {
     live -= block != NULL;
     __real_free(block);
 }
-// NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp)
+// NOLINTEND(bugprone-reserved-identifier)
 
 TEST(re_solving_allocates_nothing) {
     for (uint64_t seed = 1, k = 0; k < 600; k++) {
