@@ -16,9 +16,7 @@ typedef struct vr_arena {
 
 /* block holds VR_ALIGNMENT bytes more than were measured. */
 static inline vr_arena vr_arena_over(void *block) {
-    char *base = (char *)block + -(uintptr_t)block % VR_ALIGNMENT;
-    if (!base) __builtin_unreachable();
-    return (vr_arena){base, 0};
+    return (vr_arena){(char *)block + -(uintptr_t)block % VR_ALIGNMENT, 0};
 }
 
 static inline void *vr_take(vr_arena *arena, size_t count, size_t size) {

@@ -37,9 +37,10 @@ void vr_columns_push(vr_columns *D, const double *entries) {
     int first = 0, end = D->rows, count = 0;
     while (first < end && fabs(entries[first]) <= least) first++;
     while (first < end && fabs(entries[end - 1]) <= least) end--;
-    for (int i = first; i < end; i++) count += fabs(entries[i]) > least;
+    const int most = (end - first) / INDEXED_COST;
+    for (int i = first; i < end && count <= most; i++) count += fabs(entries[i]) > least;
 
-    if (count && count <= (end - first) / INDEXED_COST) {
+    if (count && count <= most) {
         for (int i = first, k = 0; i < end; i++)
             if (fabs(entries[i]) > least) {
                 D->next_index[k] = i;
@@ -50,8 +51,11 @@ void vr_columns_push(vr_columns *D, const double *entries) {
         return;
     }
     if (D->packed == D->count && end - first > D->rows - D->rows / 8) first = 0, end = D->rows;
-    for (int i = first; i < end; i++)
-        D->next_value[i - first] = fabs(entries[i]) > least ? entries[i] : 0;
+    double *to = D->next_value;
+    for (int i = first; i < end; i++) {
+        const double entry = entries[i];
+        to[i - first] = fabs(entry) > least ? entry : 0;
+    }
     commit(D, NULL, first, end - first, norm);
 }
 

@@ -66,20 +66,20 @@ static bool has_convex_P(const vr_data *data, double *work) {
     return vr_cholesky(n, work, n);
 }
 
-/* Column j of the inverse follows from the columns after it. */
-static void invert(int n, const double *L, double *inverse) {
-    vr_zero(vr_at(0, n, n), inverse);
-    for (int j = n - 1; j >= 0; j--) {
-        const double *from = L + vr_at(j, j, n);
-        double *to = inverse + vr_at(j, j, n);
-        if (n >= VR_BLAS_ORDER) {
-            vr_copy(n - j, from, to);
-            continue;
-        }
-        *to = 1 / *from;
-        vr_kernels()->combine_lower(n - j - 1, n - j - 1, to + n + 1, n, -*to, from + 1, to + 1);
+/* In place. Column j of the inverse follows from the columns after it. */
+static void invert(int n, double *L, double *work) {
+    for (int j = 1; j < n; j++) vr_zero(j, L + vr_at(0, j, n));
+    if (n >= VR_BLAS_ORDER) {
+        LAPACK(dtrtri)(LAPACK_COL_MAJOR, 'L', 'N', n, L, n);
+        return;
     }
-    if (n >= VR_BLAS_ORDER) LAPACK(dtrtri)(LAPACK_COL_MAJOR, 'L', 'N', n, inverse, n);
+    for (int j = n - 1; j >= 0; j--) {
+        const int rest = n - j - 1;
+        double *column = L + vr_at(j, j, n);
+        *column = 1 / *column;
+        for (int i = 0; i < rest; i++) work[i] = column[i + 1], column[i + 1] = 0;
+        if (rest) vr_kernels()->combine_lower(rest, rest, column + n + 1, n, -*column, work, column + 1);
+    }
 }
 
 /* out = L⁻¹·row, a run of entries at a time. */
@@ -132,18 +132,17 @@ static bool set_up(void *state, vr_task *task) {
     vr_engine *vr = &d->vr;
     const vr_data *data = task->data;
     const int n = data->columns, m = data->A.rows;
-    double *L = vr->qr.L;
+    double *L = d->inverse = vr->D.values + vr_at(0, m, n);
     if (!has_convex_P(data, L)) return false;
     vr_hessian(data, L, d->panel);
     for (int j = 0; j < n; j++) d->unit[j] = 1 / sqrt(L[vr_at(j, j, n)]);
     if (!vr_cholesky(n, L, n)) return false;
-    d->inverse = vr->D.values + vr_at(0, m, n);
-    invert(n, L, d->inverse);
+    invert(n, L, d->work);
 
     d->condition = 0; /* the trace of the scaled H⁻¹ */
     for (int j = 0; j < n; j++) {
-        const double *column = d->inverse + vr_at(0, j, n);
-        d->condition += vr_dot(n, column, column) / (d->unit[j] * d->unit[j]);
+        const double *column = d->inverse + vr_at(j, j, n);
+        d->condition += vr_dot(n - j, column, column) / (d->unit[j] * d->unit[j]);
     }
     if (!(d->condition < (data->E.rows ? MOST_CONDITION_E : MOST_CONDITION))) return false;
     transform_rows(d, &data->A);

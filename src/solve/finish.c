@@ -16,21 +16,32 @@ static double largest_ratio(int count, const double *values, const double *units
     return largest;
 }
 
-static void write_x(const vr_system *system, vr_point *point, double snap) {
+static bool assign(double *to, double value) {
+    const bool changes = *to != value;
+    *to = value;
+    return changes;
+}
+
+/* These two return whether they changed the point. */
+static bool write_x(const vr_system *system, vr_point *point, double snap) {
+    bool changed = false;
     for (int j = 0; j < system->data->columns; j++) {
         const double x = system->x[j], lower = system->lower[j], upper = system->upper[j];
         const double near = snap * system->unit[j];
         const double nearer_bound = x - lower <= upper - x ? lower : upper;
-        point->x[j] = fabs(x - nearer_bound) <= near ? nearer_bound : fabs(x) <= near ? 0 : x;
+        changed |= assign(&point->x[j], fabs(x - nearer_bound) <= near ? nearer_bound : fabs(x) <= near ? 0 : x);
     }
+    return changed;
 }
 
-static void write_y(const vr_system *system, vr_point *point, double snap) {
+static bool write_y(const vr_system *system, vr_point *point, double snap) {
+    bool changed = false;
     for (int i = 0, j = system->data->columns; i < system->data->A.rows; i++, j++) {
         const double y = system->y[i];
         const bool is_held = system->x[j] == (y > 0 ? system->lower[j] : system->upper[j]);
-        point->y[i] = is_held && fabs(y) > snap * system->scaling.row[i] ? y : 0;
+        changed |= assign(&point->y[i], is_held && fabs(y) > snap * system->scaling.row[i] ? y : 0);
     }
+    return changed;
 }
 
 static void write_states(const vr_system *system, vr_point *point) {
@@ -50,14 +61,15 @@ double vr_finish_point(const vr_system *system, vr_task *task, vr_peaks *peaks) 
     peaks->y = vr_max(now.y, peaks->y);
     write_states(system, task->point);
 
-    const vr_peaks snaps[] = {
-        now, {0, 0}, *peaks, {1e3 * peaks->x, 1e3 * peaks->y}, {peaks->x, INFINITY}};
+    /* The last is for a y that is all noise, which only the objective's scale can tell. */
+    const vr_peaks snaps[] = {now, {0, 0}, *peaks, {1e3 * peaks->x, 1e3 * peaks->y},
+                              {peaks->x, 1e3 * peaks->x / system->scaling.objective}};
     enum { TRIES = sizeof snaps / sizeof *snaps };
     double least = INFINITY;
     for (int k = 0, best = 0; k <= TRIES; k++) {
         const vr_peaks snap = snaps[k < TRIES ? k : best];
-        write_x(system, task->point, SNAP * snap.x);
-        write_y(system, task->point, SNAP * snap.y);
+        const bool x_changed = write_x(system, task->point, SNAP * snap.x);
+        if (!write_y(system, task->point, SNAP * snap.y) && !x_changed && k) continue;
         const double error = vr_check_optimal(data, task->point, system->unit);
         if (error <= vr_min(task->tolerance, 1e-13)) return error;
         if (error < least) least = error, best = k;

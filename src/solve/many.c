@@ -94,7 +94,7 @@ static int thread_count(const vr_solver *solver, const vr_matrix *F) {
         solver->options.threads ? solver->options.threads : (double)sysconf(_SC_NPROCESSORS_ONLN);
     const double entries = (double)F->rows * F->columns * solver->data.columns;
     const double useful = vr_min(entries / WORTH_A_THREAD, F->columns);
-    return (int)vr_clamp(vr_min(wanted, useful), 1, MOST_THREADS);
+    return vr_more((int)vr_min(vr_min(wanted, useful), MOST_THREADS), 1);
 }
 
 static vr_code hire(worker *w, const vr_solver *solver, shared_job *job, vr_error *error) {

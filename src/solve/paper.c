@@ -292,6 +292,7 @@ vr_code vr_paper_solve(vr_task *task, double z0, vr_result *result) {
     if (!block) return vr_out_of_memory(task->error);
     arena = vr_arena_over(block);
     lay_out(&p, &arena);
+    if (!p.h) __builtin_unreachable(); /* for the static analyser */
     if (p.epsilon > 0) code = vr_root_find(&p.root, &data->P, p.vr.qr.L, task->error);
     if (!code) run(&p, z0, result);
     free(block);
