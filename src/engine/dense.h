@@ -11,7 +11,7 @@
 #include <string.h>
 
 /* From these sizes on, BLAS is faster than the kernels. */
-enum { VR_BLAS_LENGTH = 128, VR_BLAS_ORDER = 128, VR_BLAS_AREA = 128 * 128 };
+enum { VR_BLAS_LENGTH = 256, VR_BLAS_ORDER = 128, VR_BLAS_AREA = 128 * 128 };
 
 /* Unlike fmin and fmax these compile to one instruction. They return b if either is NaN. */
 static inline double vr_min(double a, double b) {

@@ -114,7 +114,7 @@ static vr_ending settle(vr_engine *vr) {
     double *z = qr->work;
     vr_zero(m, qr->v); /* no column is on its way in */
     vr_zero(qr->capacity, qr->a);
-    vr_zero(vr->D.count, vr->along);
+    if (vr->pricing != VR_PRICE_LENGTH) vr_zero(vr->D.count, vr->along);
     qr->distance = 0;
     for (;;) {
         /* R·step = z = Q₁ᵀr − R⁻ᵀg */
@@ -130,7 +130,7 @@ static vr_ending settle(vr_engine *vr) {
         const double amount = vr_min(blocked.at, 1);
         if (amount < 1 && vr->stops(vr->context)) return VR_ENGINE_STOPPED;
         move_active(vr, amount);
-        vr_combine(m, k, qr->Q, m, -amount, z, vr->r);
+        if (amount > 0) vr_combine(m, k, qr->Q, m, -amount, z, vr->r);
         if (amount == 1) return VR_ENGINE_GOING;
         drop(vr, blocked);
     }

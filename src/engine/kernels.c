@@ -144,46 +144,54 @@ INLINE void any_dots(kind how, int rows, int columns, const double *A, ptrdiff_t
     for (; j < columns; j++) dot_columns(how, 1, rows, A + j * ld, ld, x, first + j, second + j);
 }
 
-/* `width` vectors of the outputs, of which each has `count` lanes, stay in registers. */
+/* `width` vectors of the outputs stay in registers. The last has `count` lanes. */
 INLINE void combine_rows(kind how, int width, int count, int columns, const double *A, ptrdiff_t ld,
                          double alpha, const double *x, double *first, double *second) {
     twin sums[WIDE] = {0};
 #pragma GCC unroll 4
     for (ptrdiff_t v = 0; v < width; v++) {
-        if (how != PLAIN) sums[v].first = load(first + v * LANES, count);
-        if (how != PLAIN) sums[v].second = load(second + v * LANES, count);
+        const int lanes = v == width - 1 ? count : LANES;
+        if (how != PLAIN) sums[v].first = load(first + v * LANES, lanes);
+        if (how != PLAIN) sums[v].second = load(second + v * LANES, lanes);
     }
 #pragma GCC unroll 2
     for (int j = 0; j < columns; j++) {
 #pragma GCC unroll 4
         for (ptrdiff_t v = 0; v < width; v++)
-            accumulate(how, &sums[v], load(A + j * ld + v * LANES, count), splat(x[j]));
+            accumulate(how, &sums[v], load(A + j * ld + v * LANES, v == width - 1 ? count : LANES),
+                       splat(x[j]));
     }
 #pragma GCC unroll 4
     for (ptrdiff_t v = 0; v < width; v++) {
+        const int lanes = v == width - 1 ? count : LANES;
         double *to = first + v * LANES;
         if (how == PLAIN)
-            sums[v].first = multiply_add(splat(alpha), sums[v].first, load(to, count));
-        store(to, count, sums[v].first);
-        if (how != PLAIN) store(second + v * LANES, count, sums[v].second);
+            sums[v].first = multiply_add(splat(alpha), sums[v].first, load(to, lanes));
+        store(to, lanes, sums[v].first);
+        if (how != PLAIN) store(second + v * LANES, lanes, sums[v].second);
     }
 }
 
 INLINE void any_combine(kind how, int rows, int columns, const double *A, ptrdiff_t ld,
                         double alpha, const double *x, double *first, double *second) {
     /* Long columns are read a few at a time, so that the prefetcher can follow them. */
-    const int panel = rows > 64 ? 8 : 64;
+    const int panel = (ptrdiff_t)rows * columns > 8192 && rows > 64 ? 8 : 64,
+              whole = rows - rows % (WIDE * LANES);
+    const int width = (rows - whole + LANES - 1) / LANES,
+              count = rows - whole - (width - 1) * LANES;
     for (int j = 0; j < columns; j += panel, A += panel * ld, x += panel) {
         const int now = columns - j < panel ? columns - j : panel;
         int i = 0;
-        for (; i + WIDE * LANES <= rows; i += WIDE * LANES)
+        for (; i < whole; i += WIDE * LANES)
             combine_rows(how, WIDE, LANES, now, A + i, ld, alpha, x, first + i, second + i);
-        if (i + 2 * LANES <= rows) {
-            combine_rows(how, 2, LANES, now, A + i, ld, alpha, x, first + i, second + i);
-            i += 2 * LANES;
-        }
-        for (; i < rows; i += LANES)
-            combine_rows(how, 1, rows - i, now, A + i, ld, alpha, x, first + i, second + i);
+        if (width == 1)
+            combine_rows(how, 1, count, now, A + i, ld, alpha, x, first + i, second + i);
+        if (width == 2)
+            combine_rows(how, 2, count, now, A + i, ld, alpha, x, first + i, second + i);
+        if (width == 3)
+            combine_rows(how, 3, count, now, A + i, ld, alpha, x, first + i, second + i);
+        if (width == 4)
+            combine_rows(how, 4, count, now, A + i, ld, alpha, x, first + i, second + i);
     }
 }
 
@@ -341,7 +349,7 @@ static void solve_transposed(int n, const double *L, int ld, double *x) {
 static bool cholesky(int n, double *L, int ld) {
     for (int j = 0; j < n; j++) {
         double *column = L + (ptrdiff_t)j * ld;
-        any_combine(PLAIN, n - j, j, L + j, ld, -1, column, column + j, column + j);
+        combine(n - j, j, L + j, ld, -1, column, column + j);
         if (!(column[j] > 0)) return false;
         const double inverse = 1 / column[j], root = sqrt(column[j]), factor = root * inverse;
         column[j] = root;

@@ -19,9 +19,8 @@ void vr_shortlist_lay_out(vr_shortlist *s, vr_arena *arena, int columns, int cap
     s->turns = vr_take_matrix(arena, 2, room);
     s->seen = vr_take_doubles(arena, room);
     s->owner = vr_take_ints(arena, room);
-    s->sign = vr_take_ints(arena, longest);
-    s->F = vr_take_doubles(arena, longest);
-    s->G = vr_take_doubles(arena, longest);
+    double **const by_place[] = {&s->F, &s->G, &s->length, &s->rise, &s->fall};
+    for (int k = 0; k < 5; k++) *by_place[k] = vr_take_doubles(arena, longest);
     s->Z = vr_take_matrix(arena, room, longest);
     s->S = vr_take_matrix(arena, longest, longest);
 }
@@ -132,7 +131,7 @@ static bool is_between(const vr_variables *v, int j) {
            !(v->x[j] == 0 && v->g_left && v->g_left[j] < v->g[j]);
 }
 
-/* With `eager`, variables between their bounds go first, whatever they gain; they get sign 0. */
+/* With `eager`, variables between their bounds go first, whatever they gain. */
 static void draw_up(vr_shortlist *s, int length, bool eager) {
     const vr_variables *v = &s->v;
     int count = 0;
@@ -148,9 +147,17 @@ static void draw_up(vr_shortlist *s, int length, bool eager) {
     s->listed = vr_fewer(count, length);
     for (int t = 0; t < s->listed; t++) {
         const int j = s->list[t], sign = s->pull[j] > vr_cost_ahead(v, j, 1) ? 1 : -1;
-        s->sign[t] = s->score[j] == DBL_MAX ? 0 : sign;
+        const double head_start = s->score[j] == DBL_MAX ? (2 * s->noise + 1e-150) * s->norm[j] : 0;
+        s->length[t] = s->norm[j];
+        s->rise[t] = sign > 0 || head_start > 0 ? -head_start : INFINITY;
+        s->fall[t] = sign < 0 || head_start > 0 ? head_start : -INFINITY;
         s->F[t] = s->pull[j] - vr_cost(v, j, vr_side_ahead(v, j, sign));
     }
+}
+
+/* An infinite G is never picked. */
+static double usable(double G, double length) {
+    return G > LEAST_G * length * length ? G : INFINITY;
 }
 
 /* Z = L⁻¹Z, and F and G as they are at the minimum over the active columns. */
@@ -162,21 +169,13 @@ static void project(vr_shortlist *s) {
     else for (int t = 0; k && t < b; t++) vr_solve_lower(k, s->L, s->capacity, column_of_Z(s, t));
     for (int t = 0; t < b; t++) {
         const double *z = column_of_Z(s, t);
-        s->G[t] = s->S[vr_at(t, t, b)] - (k ? vr_dot(k, z, z) : 0);
+        s->G[t] = usable(s->S[vr_at(t, t, b)] - (k ? vr_dot(k, z, z) : 0), s->length[t]);
         s->F[t] -= k ? vr_dot(k, z, s->u) : 0;
     }
 }
 
 static int best_listed(const vr_shortlist *s) {
-    int best = VR_NONE;
-    double best_score = -1;
-    for (int t = 0; t < s->listed; t++) {
-        const double norm = s->norm[s->list[t]], score = s->F[t] * s->F[t] / s->G[t];
-        const bool gains = !s->sign[t] | (s->sign[t] * s->F[t] > s->noise * norm);
-        if (gains & (s->G[t] > LEAST_G * norm * norm) & (score > best_score))
-            best = t, best_score = score;
-    }
-    return best;
+    return vr_kernels()->best(s->listed, s->F, s->rise, s->fall, s->noise, s->length, s->G);
 }
 
 /* Steps 3 to 7 within the shortlist. Each pick adds a row to Z and to L, and an entry to u. */
@@ -186,19 +185,18 @@ static void pick(vr_shortlist *s) {
         const int k = s->size++, j = s->list[t];
         const double *z = s->Z + vr_at(0, t, ld), pivot = sqrt(s->G[t]), inverse = 1 / pivot;
         s->active[k] = j;
-        s->v.side[j] = (vr_state)vr_side_ahead(&s->v, j, s->sign[t] ? s->sign[t] : 1);
+        s->v.side[j] = (vr_state)vr_side_ahead(&s->v, j, s->rise[t] < INFINITY ? 1 : -1);
         s->u[k] = s->F[t] * inverse;
         for (int i = 0; i < k; i++) s->L[vr_at(k, i, s->capacity)] = z[i];
         s->L[vr_at(k, k, s->capacity)] = pivot;
 
-        vr_dots(k, b, s->Z, ld, z, s->step);
-        for (int i = 0; i < b; i++) {
-            const double entry = (s->S[vr_at(i, t, b)] - s->step[i]) * inverse;
-            s->Z[vr_at(k, i, ld)] = entry;
-            s->G[i] -= entry * entry;
-            s->F[i] -= entry * s->u[k];
-        }
-        s->G[t] = 0;
+        double *row = s->step;
+        vr_dots(k, b, s->Z, ld, z, row);
+        for (int i = 0; i < b; i++) row[i] = (s->S[vr_at(i, t, b)] - row[i]) * inverse;
+        for (int i = 0; i < b; i++) s->Z[vr_at(k, i, ld)] = row[i];
+        for (int i = 0; i < b; i++) s->G[i] = usable(s->G[i] - row[i] * row[i], s->length[i]);
+        vr_axpy(b, -s->u[k], row, s->F);
+        s->G[t] = INFINITY;
     }
 }
 

@@ -52,8 +52,9 @@ typedef struct vr_shortlist {
     double *pull, *u, *step, *turns;
 
     /* The round's shortlist. */
-    int listed, *list, *sign;
+    int listed, *list;
     double *score, *F, *G, *Z, *S;
+    double *length, *rise, *fall; /* ‖d‖, and the thresholds that F must pass, as in engine.h */
 
     /* The columns in `gathered`, and their x when r was last brought up to date. */
     int held, *owner, *slot;

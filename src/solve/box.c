@@ -8,6 +8,7 @@
 
 /* Refinement gains about −log10(eps·κ²) digits a step. */
 #define MOST_CONDITION 1e6
+#define SURELY_CORRECTED 20 /* a condition at which the first answer is rarely good enough */
 enum { MOST_REFINEMENTS = 5, BAND = 8 };
 
 typedef struct box {
@@ -144,6 +145,23 @@ static double start(box *b, vr_task *task) {
     return target;
 }
 
+/* One correction, at half the cost of a check. */
+static void correct(box *b, double *x) {
+    const vr_data *data = b->data;
+    const vr_matrix Et = vr_transposed(&data->E);
+    vr_shortlist *s = &b->s;
+    vr_matrix_multiply(&data->E, x, b->work);
+    for (int i = 0; i < data->E.rows; i++) b->work[i] = data->f[i] - b->work[i];
+    for (int i = 0; data->weights && i < data->E.rows; i++) b->work[i] *= data->weights[i];
+    vr_matrix_multiply(&Et, b->work, s->pull);
+    for (int k = 0; k < s->size; k++) {
+        const int j = s->active[k];
+        s->u[k] = s->pull[j] - data->c[j] - data->ridge * x[j];
+    }
+    vr_solve_lower(s->size, s->L, s->capacity, s->u);
+    vr_shortlist_settle(s);
+}
+
 /* Corrects x until a correction is below `rounding`. Returns the check's error, or infinity. */
 static double refine(box *b, vr_task *task, double rounding) {
     vr_shortlist *s = &b->s;
@@ -174,6 +192,7 @@ static double accept(box *b, vr_task *task, double target) {
     const double kappa = vr_shortlist_condition(&b->s), size = size_of_fit(b, point->x, target);
     if (kappa > MOST_CONDITION) return -1;
 
+    if (kappa > SURELY_CORRECTED && b->s.H) correct(b, point->x);
     if (isinf(refine(b, task, 2 * DBL_EPSILON * kappa * size))) return -1;
 
     /* A passive variable that a guess left far off would make any fit look exact. */

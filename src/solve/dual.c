@@ -78,7 +78,8 @@ static void invert(int n, double *L, double *work) {
         double *column = L + vr_at(j, j, n);
         *column = 1 / *column;
         for (int i = 0; i < rest; i++) work[i] = column[i + 1], column[i + 1] = 0;
-        if (rest) vr_kernels()->combine_lower(rest, rest, column + n + 1, n, -*column, work, column + 1);
+        if (rest)
+            vr_kernels()->combine_lower(rest, rest, column + n + 1, n, -*column, work, column + 1);
     }
 }
 
@@ -137,16 +138,16 @@ static bool set_up(void *state, vr_task *task) {
     vr_hessian(data, L, d->panel);
     for (int j = 0; j < n; j++) d->unit[j] = 1 / sqrt(L[vr_at(j, j, n)]);
     if (!vr_cholesky(n, L, n)) return false;
+    const double most = data->E.rows ? MOST_CONDITION_E : MOST_CONDITION;
+    for (int j = 0; j < n; j++) /* a small pivot shows it early */
+        if (!(L[vr_at(j, j, n)] * d->unit[j] > 1 / sqrt(most))) return false;
     invert(n, L, d->work);
-
-    d->condition = 0; /* the trace of the scaled H⁻¹ */
-    for (int j = 0; j < n; j++) {
-        const double *column = d->inverse + vr_at(j, j, n);
-        d->condition += vr_dot(n - j, column, column) / (d->unit[j] * d->unit[j]);
-    }
-    if (!(d->condition < (data->E.rows ? MOST_CONDITION_E : MOST_CONDITION))) return false;
     transform_rows(d, &data->A);
     vr_columns_adopt(&vr->D, m + n);
+
+    for (int j = 0; j < n; j++) d->work[j] = vr->D.norm[m + j] / d->unit[j];
+    d->condition = vr_dot(n, d->work, d->work); /* the trace of the scaled H⁻¹ */
+    if (!(d->condition < most)) return false;
     vr_fill(m + n, -INFINITY, vr->v.lower);
     vr_fill(m + n, INFINITY, vr->v.upper);
     d->guess = NULL;

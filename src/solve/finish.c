@@ -29,7 +29,9 @@ static bool write_x(const vr_system *system, vr_point *point, double snap) {
         const double x = system->x[j], lower = system->lower[j], upper = system->upper[j];
         const double near = snap * system->unit[j];
         const double nearer_bound = x - lower <= upper - x ? lower : upper;
-        changed |= assign(&point->x[j], fabs(x - nearer_bound) <= near ? nearer_bound : fabs(x) <= near ? 0 : x);
+        changed |= assign(&point->x[j], fabs(x - nearer_bound) <= near ? nearer_bound
+                                        : fabs(x) <= near              ? 0
+                                                                       : x);
     }
     return changed;
 }
@@ -62,7 +64,10 @@ double vr_finish_point(const vr_system *system, vr_task *task, vr_peaks *peaks) 
     write_states(system, task->point);
 
     /* The last is for a y that is all noise, which only the objective's scale can tell. */
-    const vr_peaks snaps[] = {now, {0, 0}, *peaks, {1e3 * peaks->x, 1e3 * peaks->y},
+    const vr_peaks snaps[] = {now,
+                              {0, 0},
+                              *peaks,
+                              {1e3 * peaks->x, 1e3 * peaks->y},
                               {peaks->x, 1e3 * peaks->x / system->scaling.objective}};
     enum { TRIES = sizeof snaps / sizeof *snaps };
     double least = INFINITY;

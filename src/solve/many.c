@@ -14,7 +14,7 @@ enum {
 };
 
 typedef struct shared_job {
-    vr_matrix F;
+    vr_matrix E, F;
     double *X;
     vr_outcome *outcomes;
     int batch;
@@ -99,7 +99,7 @@ static int thread_count(const vr_solver *solver, const vr_matrix *F) {
 
 static vr_code hire(worker *w, const vr_solver *solver, shared_job *job, vr_error *error) {
     w->job = job;
-    w->solver = vr_solver_clone(solver, error);
+    w->solver = vr_solver_clone(solver, &job->E, error);
     if (!w->solver) return VR_ERROR_MEMORY;
     w->solver->options.time_limit = 0;
     w->solver->options.progress = should_stop;
@@ -120,6 +120,11 @@ static void run(worker *workers, int count, shared_job *job) {
     for (; atomic_load(&job->working); usleep(100)) should_stop(NULL, workers);
     for (int k = 1; k < count; k++)
         if (workers[k].is_running) pthread_join(workers[k].thread, NULL);
+}
+
+/* Products are much faster along long columns than along short rows. */
+static bool is_slow_by_rows(const vr_matrix *E) {
+    return E->layout == VR_ROW_MAJOR && E->columns < 32 && E->rows > 2 * E->columns;
 }
 
 static vr_code check_arguments(const vr_solver *solver, vr_matrix *F, const double *X,
@@ -146,11 +151,22 @@ vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outcome *out
     const int count = thread_count(solver, &F);
     vr_options whole = solver->options;
     whole.iteration_limit = 0;
-    shared_job job = {.F = F, .X = X, .outcomes = outcomes, .watch = vr_watch_start(&whole)};
+    shared_job job = {
+        .E = solver->data.E, .F = F, .X = X, .outcomes = outcomes, .watch = vr_watch_start(&whole)};
     job.batch = (int)vr_clamp(F.columns / (8.0 * count), 1, MOST_BATCH);
 
     worker *workers = calloc((size_t)count, sizeof *workers);
-    if (!workers) return vr_out_of_memory(error);
+    const size_t entries = is_slow_by_rows(&job.E) ? (size_t)job.E.rows * (size_t)job.E.columns : 0;
+    double *by_columns = entries ? calloc(entries, sizeof *by_columns) : NULL;
+    if (!workers || (entries && !by_columns)) {
+        free(workers), free(by_columns);
+        return vr_out_of_memory(error);
+    }
+    if (entries) {
+        vr_matrix_gather(&job.E, NULL, 0, job.E.columns, by_columns, job.E.rows);
+        job.E = (vr_matrix){VR_COL_MAJOR, job.E.rows, job.E.columns, job.E.rows,
+                            by_columns,   NULL,       NULL};
+    }
     for (int k = 0; k < count && !code; k++) code = hire(&workers[k], solver, &job, error);
     if (!code) run(workers, count, &job);
     for (int k = 0; k < count; k++) {
@@ -159,6 +175,6 @@ vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outcome *out
         vr_solver_free(workers[k].solver);
         free(workers[k].columns);
     }
-    free(workers);
+    free(workers), free(by_columns);
     return code;
 }

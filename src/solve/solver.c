@@ -111,8 +111,10 @@ vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *give
     return solver;
 }
 
-vr_solver *vr_solver_clone(const vr_solver *solver, vr_error *error) {
-    return make(solver->problem, &solver->data, &solver->options, error);
+vr_solver *vr_solver_clone(const vr_solver *solver, const vr_matrix *E, vr_error *error) {
+    vr_data data = solver->data;
+    data.E = *E;
+    return make(solver->problem, &data, &solver->options, error);
 }
 
 void vr_solver_free(vr_solver *solver) {

@@ -24,8 +24,9 @@ struct vr_solver {
     vr_exact *exact;
 };
 
-/* A solver that starts cold, from the other one's present data and options. */
-vr_solver *vr_solver_clone(const vr_solver *solver, vr_error *error);
+/* A solver that starts cold, from the other one's present data and options. E is another view of
+ * the same matrix, which must outlast the clone. */
+vr_solver *vr_solver_clone(const vr_solver *solver, const vr_matrix *E, vr_error *error);
 
 /* Rids data.exact of the numbers for vectors that updates have replaced. */
 vr_code vr_solver_drop_outdated_numbers(vr_solver *solver, vr_error *error);
