@@ -231,8 +231,8 @@ typedef struct vr_options {
     int64_t iteration_limit; /* for each solve; 0: none */
     double time_limit;       /* in seconds, for each call; 0: none */
 
-    /* Called on the solving thread at the start and then about every 50 ms. A nonzero return
-     * stops the solve with VR_INTERRUPTED. */
+    /* Called on the solving thread before the first iteration, if there is one, and then about
+     * every 50 ms. A nonzero return stops the solve with VR_INTERRUPTED. */
     int (*progress)(const vr_progress *progress, void *context);
     void (*trace)(const vr_trace *trace, void *context);
     void *context;

@@ -75,6 +75,10 @@ INLINE void store(double *to, int count, vec v) {
     if (count > 2) to[2] = v[2 % LANES];
 }
 
+INLINE vec choose(bits mask, vec yes, vec no) {
+    return (vec)((mask & (bits)yes) | (~mask & (bits)no));
+}
+
 INLINE vec magnitude(vec v) {
     return (vec)((bits)v & INT64_MAX);
 }
@@ -279,22 +283,32 @@ static int zeros(int n, const double *x) {
     return i;
 }
 
-INLINE vec choose(bits mask, vec yes, vec no) {
-    return (vec)((mask & (bits)yes) | (~mask & (bits)no));
+typedef struct leader {
+    vec top, where, index; /* in each lane: the best score, its j, and the next j */
+} leader;
+
+INLINE void compare_slice(leader *l, int count, const double *pull, const double *rise,
+                          const double *fall, double least, const double *norm,
+                          const double *weight) {
+    const vec value = load(pull, count);
+    const vec up = value - load(rise, count), down = load(fall, count) - value;
+    const vec F = choose(up > down, up, down);
+    const vec score = F * F / load(weight, count);
+    const bits wins = (F > least * load(norm, count)) & (score > l->top);
+    l->top = choose(wins, score, l->top);
+    l->where = choose(wins, l->index, l->where);
+    l->index += (double)LANES;
 }
 
 static int best(int n, const double *pull, const double *rise, const double *fall, double least,
                 const double *norm, const double *weight) {
-    vec top = splat(0), where = splat(-1), index = splat(0);
-    for (int lane = 0; lane < LANES; lane++) index[lane] = lane;
-    for (int j = 0; j < n; j += LANES, index += (double)LANES) {
-        const vec value = load(pull + j, n - j);
-        const vec up = value - load(rise + j, n - j), down = load(fall + j, n - j) - value;
-        const vec F = choose(up > down, up, down), score = F * F / load(weight + j, n - j);
-        const bits wins = (F > least * load(norm + j, n - j)) & (score > top);
-        top = choose(wins, score, top);
-        where = choose(wins, index, where);
-    }
+    leader l = {splat(0), splat(-1), splat(0)};
+    for (int lane = 0; lane < LANES; lane++) l.index[lane] = lane;
+    int j = 0;
+    for (; j + LANES <= n; j += LANES)
+        compare_slice(&l, LANES, pull + j, rise + j, fall + j, least, norm + j, weight + j);
+    if (j < n) compare_slice(&l, n - j, pull + j, rise + j, fall + j, least, norm + j, weight + j);
+    const vec top = l.top, where = l.where;
     int found = 0;
     for (int lane = 1; lane < LANES; lane++)
         if (top[lane] > top[found] || (top[lane] == top[found] && where[lane] < where[found]))
@@ -315,34 +329,50 @@ static void combine_lower(int rows, int columns, const double *A, int ld, double
                 ld, alpha, x, y + i);
 }
 
+/* The `width` unknowns from `first` on. */
+INLINE void solve_block(int width, ptrdiff_t first, const double *L, ptrdiff_t ld, double *x) {
+    const int vectors = (width + LANES - 1) / LANES;
+    if (first)
+        combine_rows(PLAIN, vectors, width - (vectors - 1) * LANES, (int)first, L + first, ld, -1,
+                     x, x + first, x + first);
+    L += first * ld + first;
+    double found[WIDE];
+#pragma GCC unroll 4
+    for (int i = 0; i < width; i++) {
+        double sum = x[first + i];
+        for (int j = 0; j < i; j++) sum -= L[j * ld + i] * found[j];
+        x[first + i] = found[i] = sum * (1 / L[i * ld + i]);
+    }
+}
+
 static void solve(int n, const double *L, int ld, double *x) {
-    for (ptrdiff_t first = 0; first < n; first += WIDE) {
-        const ptrdiff_t end = first + WIDE < n ? first + WIDE : n;
-        if (first)
-            combine_rows(PLAIN, WIDE / LANES * (end - first == WIDE), LANES, (int)first, L + first,
-                         ld, -1, x, x + first, x + first);
-        const ptrdiff_t known = end - first == WIDE ? first : 0;
-        for (ptrdiff_t i = first; i < end; i++) {
-            double sum = x[i];
-            for (ptrdiff_t j = known; j < i; j++) sum -= L[j * ld + i] * x[j];
-            x[i] = sum * (1 / L[i * ld + i]);
-        }
+    int first = 0;
+    for (; first + WIDE <= n; first += WIDE) solve_block(WIDE, first, L, ld, x);
+    if (n - first == 1) solve_block(1, first, L, ld, x);
+    if (n - first == 2) solve_block(2, first, L, ld, x);
+    if (n - first == 3) solve_block(3, first, L, ld, x);
+}
+
+/* The first `width` unknowns, when the `known` after them are found. */
+INLINE void solve_transposed_block(int width, int known, const double *L, ptrdiff_t ld, double *x) {
+    double sums[WIDE] = {0};
+    if (known) dot_columns(PLAIN, width, known, L + width, ld, x + width, sums, sums);
+#pragma GCC unroll 4
+    for (int j = width - 1; j >= 0; j--) {
+        double sum = x[j] - sums[j];
+        for (int i = width - 1; i > j; i--) sum -= L[j * ld + i] * sums[i];
+        x[j] = sums[j] = sum * (1 / L[j * ld + j]);
     }
 }
 
 static void solve_transposed(int n, const double *L, int ld, double *x) {
-    for (ptrdiff_t end = n; end > 0;) {
-        const ptrdiff_t first = end % WIDE ? end - end % WIDE : end - WIDE;
-        double sums[WIDE] = {0};
-        if (end < n)
-            dot_columns(PLAIN, WIDE, (int)(n - end), L + first * ld + end, ld, x + end, sums, sums);
-        for (ptrdiff_t j = end - 1; j >= first; j--) {
-            double sum = x[j] - sums[j - first];
-            for (ptrdiff_t i = end - 1; i > j; i--) sum -= L[j * ld + i] * x[i];
-            x[j] = sum * (1 / L[j * ld + j]);
-        }
-        end = first;
-    }
+    const ptrdiff_t diagonal = (ptrdiff_t)ld + 1;
+    int first = n - n % WIDE;
+    if (n - first == 1) solve_transposed_block(1, 0, L + first * diagonal, ld, x + first);
+    if (n - first == 2) solve_transposed_block(2, 0, L + first * diagonal, ld, x + first);
+    if (n - first == 3) solve_transposed_block(3, 0, L + first * diagonal, ld, x + first);
+    while ((first -= WIDE) >= 0)
+        solve_transposed_block(WIDE, n - first - WIDE, L + first * diagonal, ld, x + first);
 }
 
 /* Works a column at a time, and uses the upper triangle for the rows of L. */

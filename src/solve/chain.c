@@ -59,6 +59,9 @@ vr_status vr_chain_solve(vr_chain *chain, vr_task *task) {
     /* The weighted form, which never passes a problem on, did not fit in memory. */
     chain->ready = -1;
     task->point->digits = 0;
+    double *x = task->point->x;
+    for (int j = 0; j < task->data->columns; j++)
+        x[j] = vr_clamp(isfinite(x[j]) ? x[j] : 0, task->data->lower[j], task->data->upper[j]);
     vr_check_optimal(task->data, task->point, NULL);
     return VR_INACCURATE;
 }

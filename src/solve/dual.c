@@ -11,27 +11,21 @@
 #include "engine/guess.h"
 #include "model/hessian.h"
 #include "solve/form.h"
-
-/* Of H scaled to a unit diagonal. Refinement must make up for the squaring of E. */
-#define MOST_CONDITION_E 1e11
-#define MOST_CONDITION 1e14
+#include "solve/metric.h"
 
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
 
 #define WORTH_REFINING 1e-13 /* an error of the check */
 enum {
     MOST_PASSES = 6,
-    /* With fewer variables, dtrmm and shortlists were measured to cost more than they save. */
-    TRMM_FROM = 80,
-    GUESS_FROM = 128
+    GUESS_FROM =
+        128 /* with fewer variables, shortlists were measured to cost more than they save */
 };
 
 typedef struct dual {
     vr_engine vr;
     vr_task *task;
-    double *inverse; /* L⁻¹, which is the last part of D */
-    double *unit, *g_left, *work, *panel;
-    double condition;
+    vr_metric metric;
     vr_shortlist *guess; /* stands in for the engine, in a cold solve, for as long as it copes */
 } dual;
 
@@ -48,79 +42,11 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
     dual measured, *state = vr_take(arena, 1, sizeof *state), *d = state ? state : &measured;
     vr_engine_lay_out(&d->vr, arena, n, m + n, 0, n >= GUESS_FROM);
     d->vr.v.g_left = vr_take_doubles(arena, m + n);
-    d->unit = vr_take_doubles(arena, n);
-    d->work = vr_take_doubles(arena, vr_more(n, data->E.rows));
-    d->panel = vr_take(arena, vr_hessian_room(data), sizeof(double));
+    vr_metric_lay_out(&d->metric, arena, data);
     return state;
 }
 
 /* ---- Setting up ---- */
-
-/* When other terms make H definite, P must still be convex by itself. In doubt, the weighted form
- * finds out. */
-static bool has_convex_P(const vr_data *data, double *work) {
-    const int n = data->columns;
-    if (!data->P.layout || (!data->E.rows && data->ridge == 0)) return true;
-    vr_matrix_gather(&data->P, NULL, 0, n, work, n);
-    for (int j = 0; j < n; j++) work[vr_at(j, j, n)] += 1e-13 * work[vr_at(j, j, n)] + DBL_MIN;
-    return vr_cholesky(n, work, n);
-}
-
-/* In place. Column j of the inverse follows from the columns after it. */
-static void invert(int n, double *L, double *work) {
-    for (int j = 1; j < n; j++) vr_zero(j, L + vr_at(0, j, n));
-    if (n >= VR_BLAS_ORDER) {
-        LAPACK(dtrtri)(LAPACK_COL_MAJOR, 'L', 'N', n, L, n);
-        return;
-    }
-    for (int j = n - 1; j >= 0; j--) {
-        const int rest = n - j - 1;
-        double *column = L + vr_at(j, j, n);
-        *column = 1 / *column;
-        for (int i = 0; i < rest; i++) work[i] = column[i + 1], column[i + 1] = 0;
-        if (rest)
-            vr_kernels()->combine_lower(rest, rest, column + n + 1, n, -*column, work, column + 1);
-    }
-}
-
-/* out = L⁻¹·row, a run of entries at a time. */
-static void transform_row(const dual *d, int n, const double *row, double *out) {
-    const vr_kernel_table *kernels = vr_kernels();
-    vr_zero(n, out);
-    for (int first = 0; (first += kernels->zeros(n - first, row + first)) < n;) {
-        int end = first + 1;
-        while (end < n && row[end] != 0) end++;
-        kernels->combine_lower(n - first, end - first, d->inverse + vr_at(first, first, n), n, 1,
-                               row + first, out + first);
-        first = end;
-    }
-}
-
-/* The first part of D: L⁻¹Aᵀ. */
-static void transform_rows(dual *d, const vr_matrix *A) {
-    const int n = A->columns, m = A->rows;
-    const vr_matrix At = vr_transposed(A);
-    double *D = d->vr.D.values;
-    if (n < TRMM_FROM && A->layout == VR_ROW_MAJOR) {
-        for (int i = 0; i < m; i++)
-            transform_row(d, n, vr_line_of(A, i).values, D + vr_at(0, i, n));
-        return;
-    }
-    vr_matrix_gather(&At, NULL, 0, m, D, n);
-    int dense = 0;
-    for (int i = 0; n >= TRMM_FROM && i < m; i++)
-        dense += !vr_is_mostly_zero(n, D + vr_at(0, i, n));
-    if (8 * dense > m) {
-        BLAS(dtrmm)
-        (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, m, 1, d->inverse, n,
-         D, n);
-        return;
-    }
-    for (double *column = D; column < d->inverse; column += n) {
-        vr_copy(n, column, d->work);
-        transform_row(d, n, d->work, column);
-    }
-}
 
 static bool stops(void *context) {
     return vr_task_stops(((dual *)context)->task);
@@ -133,21 +59,6 @@ static bool set_up(void *state, vr_task *task) {
     vr_engine *vr = &d->vr;
     const vr_data *data = task->data;
     const int n = data->columns, m = data->A.rows;
-    double *L = d->inverse = vr->D.values + vr_at(0, m, n);
-    if (!has_convex_P(data, L)) return false;
-    vr_hessian(data, L, d->panel);
-    for (int j = 0; j < n; j++) d->unit[j] = 1 / sqrt(L[vr_at(j, j, n)]);
-    if (!vr_cholesky(n, L, n)) return false;
-    const double most = data->E.rows ? MOST_CONDITION_E : MOST_CONDITION;
-    for (int j = 0; j < n; j++) /* a small pivot shows it early */
-        if (!(L[vr_at(j, j, n)] * d->unit[j] > 1 / sqrt(most))) return false;
-    invert(n, L, d->work);
-    transform_rows(d, &data->A);
-    vr_columns_adopt(&vr->D, m + n);
-
-    for (int j = 0; j < n; j++) d->work[j] = vr->D.norm[m + j] / d->unit[j];
-    d->condition = vr_dot(n, d->work, d->work); /* the trace of the scaled H⁻¹ */
-    if (!(d->condition < most)) return false;
     vr_fill(m + n, -INFINITY, vr->v.lower);
     vr_fill(m + n, INFINITY, vr->v.upper);
     d->guess = NULL;
@@ -155,7 +66,8 @@ static bool set_up(void *state, vr_task *task) {
     vr->stops = stops;
     vr->accepts_ray = accepts_ray;
     vr->context = d;
-    return true;
+    return vr_metric_factor(&d->metric, data, &vr->D) &&
+           (!data->E.rows || vr_metric_invert(&d->metric, data, &vr->D));
 }
 
 /* ---- A pass ---- */
@@ -173,19 +85,17 @@ static void load_limits(vr_engine *vr, int first, int count, const double *lower
 
 /* r = L⁻¹·work */
 static void load_gradient(dual *d) {
-    const int n = d->vr.D.rows;
-    vr_zero(n, d->vr.r);
-    vr_combine(n, n, d->inverse, n, 1, d->work, d->vr.r);
+    vr_metric_apply(&d->metric, d->vr.D.rows, d->metric.work, d->vr.r);
 }
 
 static void load_origin(dual *d) {
     const vr_data *data = d->task->data;
     vr_engine *vr = &d->vr;
     const int n = data->columns, m = data->A.rows;
-    vr_copy(n, data->c, d->work);
+    vr_copy(n, data->c, d->metric.work);
     if (data->E.rows) {
-        vr_weighted_target(data, vr->r, d->work);
-        for (int j = 0; j < n; j++) d->work[j] = data->c[j] - vr->r[j];
+        vr_weighted_target(data, vr->r, d->metric.work);
+        for (int j = 0; j < n; j++) d->metric.work[j] = data->c[j] - vr->r[j];
     }
     load_gradient(d);
     load_limits(vr, 0, m, data->row_lower, data->row_upper, NULL, NULL);
@@ -199,31 +109,38 @@ static void load_correction(dual *d) {
     const vr_point *point = d->task->point;
     vr_engine *vr = &d->vr;
     const int n = data->columns, m = data->A.rows;
-    for (int j = 0; j < n; j++) d->work[j] = point->z[j] - vr->v.x[m + j];
+    for (int j = 0; j < n; j++) d->metric.work[j] = point->z[j] - vr->v.x[m + j];
     load_gradient(d);
     load_limits(vr, 0, m, data->row_lower, data->row_upper, point->Ax, point->Ax_size);
     load_limits(vr, m, n, data->lower, data->upper, point->x, point->x);
 }
 
-static vr_state state_of(const vr_engine *vr, int j) {
-    return (vr_state)(j < vr->D.count ? -vr->v.side[j] : VR_NOT_HELD);
+/* The states of `count` constraints from column `first` on. Bounds may have no columns. */
+static void store_states(const vr_engine *vr, int first, int count, vr_state *restrict states) {
+    const vr_state *side = vr->v.side + first;
+    if (first >= vr->D.count)
+        memset(states, VR_NOT_HELD, (size_t)count);
+    else
+        for (int i = 0; i < count; i++) states[i] = (vr_state)-side[i];
 }
 
-/* Applies the step, and returns its largest entry relative to x, in the variables' units. */
+/* Applies the step. With an E, returns its largest entry relative to x, in the variables' units. */
 static double store(dual *d) {
     const vr_data *data = d->task->data;
     const vr_engine *vr = &d->vr;
     vr_point *point = d->task->point;
     const int n = data->columns, m = data->A.rows;
     double step = 0, size = DBL_MIN;
-    vr_dots(n, n, d->inverse, n, vr->r, d->work);
-    for (int j = 0; j < n; j++) {
-        const int state = point->column_states[j] = state_of(vr, m + j);
-        point->x[j] = vr_place(point->x[j] - d->work[j], state, data->lower[j], data->upper[j]);
-        step = vr_max(fabs(d->work[j]) / d->unit[j], step);
-        size = vr_max(fabs(point->x[j]) / d->unit[j], size);
+    vr_metric_apply_transposed(&d->metric, n, vr->r, d->metric.work);
+    store_states(vr, 0, m, point->row_states);
+    store_states(vr, m, n, point->column_states);
+    for (int j = 0; j < n; j++)
+        point->x[j] = vr_place(point->x[j] - d->metric.work[j], point->column_states[j],
+                               data->lower[j], data->upper[j]);
+    for (int j = 0; data->E.rows && j < n; j++) {
+        step = vr_max(fabs(d->metric.work[j]) / d->metric.unit[j], step);
+        size = vr_max(fabs(point->x[j]) / d->metric.unit[j], size);
     }
-    for (int i = 0; i < m; i++) point->row_states[i] = state_of(vr, i);
     vr_copy(m, vr->v.x, point->y);
     return step / size;
 }
@@ -294,13 +211,18 @@ static void start(dual *d) {
             vr_engine_deactivate(vr, k);
 }
 
+static int active_count(const dual *d) {
+    return d->guess ? d->guess->size : d->vr.qr.size;
+}
+
 /* The pivots' spread stands in for the condition of the active constraints. */
 static int digits(const dual *d) {
     const vr_engine *vr = &d->vr;
     double spread = 1;
-    for (int k = 0; k < (d->guess ? d->guess->size : vr->qr.size); k++)
+    for (int k = 0; k < active_count(d); k++)
         spread = vr_max(vr->D.norm[vr->active[k]] / fabs(vr_factor_pivot(&vr->qr, k)), spread);
-    return vr_digits(DBL_EPSILON * vr_max(d->condition, sqrt(d->condition * vr->D.rows) * spread));
+    return vr_digits(DBL_EPSILON *
+                     vr_max(d->metric.condition, sqrt(d->metric.condition * vr->D.rows) * spread));
 }
 
 static vr_status iterate(dual *d) {
@@ -313,11 +235,11 @@ static vr_status iterate(dual *d) {
             return vr_check_infeasible(data, task->point, task->tolerance, task->tolerance)
                        ? VR_INFEASIBLE
                        : VR_UNSOLVED;
-        const double step = store(d), error = vr_check_optimal(data, task->point, d->unit);
+        const double step = store(d), error = vr_check_optimal(data, task->point, d->metric.unit);
         if (ending != VR_ENGINE_OPTIMAL) return task->watch->stopped;
 
         /* The check cannot see what the squaring of E has cost, but the next step can. */
-        const bool is_still = !data->E.rows || step * d->condition <= 1 || step > last_step / 2;
+        const bool is_still = step * d->metric.condition <= 1 || step > last_step / 2;
         const bool is_sharp = error <= WORTH_REFINING || error > last_error / 2;
         if (error <= task->tolerance && is_still && is_sharp) return VR_OPTIMAL;
         last_error = error, last_step = step;
@@ -326,19 +248,61 @@ static vr_status iterate(dual *d) {
     return VR_UNSOLVED;
 }
 
+static bool are_within(int count, const double *values, const double *lower, const double *upper) {
+    for (int i = 0; i < count; i++)
+        if (!(lower[i] <= values[i] && values[i] <= upper[i])) return false;
+    return true;
+}
+
+/* Whether x = −H⁻¹c is the answer, as it often is in control. That takes L, but not D. */
+static bool is_unconstrained(dual *d) {
+    const vr_data *data = d->task->data;
+    vr_point *point = d->task->point;
+    const int n = data->columns, m = data->A.rows;
+    const bool is_likely = d->task->start == VR_START_RESUME;
+    for (int j = 0; j < n; j++) point->x[j] = 0 - data->c[j];
+    vr_metric_solve(&d->metric, n, point->x);
+    if (!are_within(n, point->x, data->lower, data->upper)) return false;
+    if (!is_likely) { /* a failure shows sooner than in the check */
+        vr_matrix_multiply(&data->A, point->x, point->Ax);
+        if (!are_within(m, point->Ax, data->row_lower, data->row_upper)) return false;
+    }
+
+    vr_zero(m, point->y);
+    const double error = vr_check_optimal(data, point, d->metric.unit);
+    if (point->primal_error > 0 || error > vr_min(d->task->tolerance, WORTH_REFINING)) return false;
+    if (!vr_metric_estimate(&d->metric, data, d->vr.r)) return false;
+    memset(point->column_states, VR_NOT_HELD, (size_t)n);
+    memset(point->row_states, VR_NOT_HELD, (size_t)m);
+    point->digits = vr_digits(DBL_EPSILON * d->metric.condition);
+    return true;
+}
+
+/* Leaves a cold start to the next form. */
+static vr_status pass_on(vr_task *task) {
+    task->start = VR_START_COLD;
+    return VR_UNSOLVED;
+}
+
 static vr_status solve(void *state, vr_task *task) {
     dual *d = state;
     vr_point *point = task->point;
     d->task = task;
+    const bool was_free = task->start == VR_START_RESUME && !active_count(d);
+    if (!task->data->E.rows && (was_free || !d->metric.is_inverted) && is_unconstrained(d))
+        return VR_OPTIMAL;
+    if (!d->metric.is_inverted) {
+        if (!vr_metric_invert(&d->metric, task->data, &d->vr.D)) return pass_on(task);
+        if (task->start == VR_START_RESUME) task->start = VR_START_COLD; /* nothing was active */
+    }
     start(d);
     const vr_status status = iterate(d);
     point->digits = status == VR_OPTIMAL ? digits(d) : 0;
     if (status == VR_INFEASIBLE) {
         vr_zero(task->data->A.rows, point->y);
-        vr_check_optimal(task->data, point, d->unit);
+        vr_check_optimal(task->data, point, d->metric.unit);
     }
-    if (status == VR_UNSOLVED) task->start = VR_START_COLD;
-    return status;
+    return status ? status : pass_on(task);
 }
 
 const vr_form vr_dual_form = {suits, lay_out, set_up, solve, false};

@@ -5,6 +5,7 @@ library_sources += files(
   'dual.c',
   'finish.c',
   'many.c',
+  'metric.c',
   'one_call.c',
   'paper.c',
   'solver.c',

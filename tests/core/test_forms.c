@@ -92,6 +92,39 @@ TEST(dual_form_on_qps) {
     }
 }
 
+/* The optimum is planted: inside the limits, or on the first row's with a multiplier of −1. The
+ * first step that binds makes the dual form complete its matrix. */
+TEST(dual_form_as_constraints_come_and_go) {
+    const int sizes[] = {1, 7, 50, 130};
+    uint64_t seed = 5;
+    for (int k = 0; k < 2 * COUNT(sizes); k++) {
+        const int n = sizes[k / 2], m = n + 1;
+        double *P = doubles(n, n), *A = random_values(&seed, m, n, 0, 1);
+        double *c = doubles(n, 1), *high = doubles(m, 1);
+        for (int at = 0; at < n * n; at++) P[at] = pow(0.9, abs(at / n - at % n));
+        vr_solver *solver =
+            solver_for(&(vr_data){.P = vr_row_major(n, n, P), .A = vr_row_major(m, n, A)}, NULL);
+        for (const char *step = k % 2 ? "--b--bb-" : "b--b"; *step; step++) {
+            const bool binds = *step == 'b';
+            double *x = random_values(&seed, n, 1, 0, 1);
+            multiply(n, n, P, x, c);
+            multiply(m, n, A, x, high);
+            for (int j = 0; j < n; j++) c[j] = -c[j] - binds * A[j];
+            for (int i = binds; i < m; i++) high[i] += 1;
+            assert_int_equal(vr_update(solver, &(vr_data){.c = c, .row_upper = high}, NULL), VR_OK);
+            const vr_result *result = solved(solver, VR_OPTIMAL);
+            assert_ptr_equal(solver->chain.forms[solver->chain.ready], &vr_dual_form);
+            assert_in_range(result->digits, 9, 14);
+            assert_all_near(n, result->x, x, 1e-11);
+            assert_near(result->row_duals[0], -binds, 1e-11);
+            assert_int_equal(result->row_states[0], binds ? VR_AT_UPPER : VR_NOT_HELD);
+            free(x);
+        }
+        vr_solver_free(solver);
+        free(P), free(A), free(c), free(high);
+    }
+}
+
 TEST(interior_guess_on_lps) {
     uint64_t seed = 3;
     for (int k = 0; k < COUNT(CONDITIONS); k++) {
@@ -151,7 +184,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(box_form),         cmocka_unit_test(dual_form_on_fits),
         cmocka_unit_test(dual_form_on_qps), cmocka_unit_test(interior_guess_on_lps),
-        cmocka_unit_test(transposed_form),
+        cmocka_unit_test(transposed_form),  cmocka_unit_test(dual_form_as_constraints_come_and_go),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
