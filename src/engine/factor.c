@@ -39,8 +39,9 @@ void vr_factor_solve_transposed(const vr_factor *qr, double *x) {
 
 /* ---- Many columns at once ---- */
 
+/* Up to about this share a thin Q is no slower, and a square one would outweigh all of D. */
 static bool should_be_complete(const vr_factor *qr, int size) {
-    return qr->capacity == qr->rows && qr->rows >= COMPLETE_FROM && 2 * size > qr->rows;
+    return qr->capacity == qr->rows && qr->rows >= COMPLETE_FROM && 4.0 * size > 3.0 * qr->rows;
 }
 
 bool vr_factor_is_outgrown(const vr_factor *qr) {

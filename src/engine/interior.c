@@ -82,7 +82,7 @@ static bool factor_newton_system(vr_interior *ip) {
     vr_engine *vr = ip->vr;
     const int m = vr->D.rows, n = vr->D.count, width = vr_fewer(PANEL, m);
     double *N = vr->qr.Q, *panel = vr->qr.L;
-    vr_zero(vr_at(0, m, m), N);
+    for (int j = 0; j < m; j++) vr_zero(m - j, N + vr_at(j, j, m));
     for (int j = 0, filled = 0; j < n; j++) {
         const vr_column *d = &vr->D.column[j];
         if (ip->theta[j] > 0 && d->count * SPARSE < m) {
