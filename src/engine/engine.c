@@ -30,11 +30,13 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = vr_take_doubles(arena, n);
     vr->r = vr_take_doubles(arena, rows);
+    vr->low = vr_take_doubles(arena, rows);
     vr->step = vr_take_doubles(arena, vr->qr.capacity);
     vr->active = vr_take_ints(arena, n);
     vr->v.side = vr_take(arena, (size_t)n, sizeof *vr->v.side);
     vr->v.g_left = NULL;
     vr->enough = -1;
+    vr->is_guessing = false;
 }
 
 /* ---- The active set ---- */
@@ -193,11 +195,33 @@ static double true_slope(const vr_engine *vr, const entrant *in, double *doubt) 
     return slope;
 }
 
+/* Takes from the direction what the active columns can remove of D·direction, as found in doubled
+ * precision. That leaves each row as near to 0 as its own terms allow. */
+static void refine_direction(vr_engine *vr) {
+    const vr_factor *qr = &vr->qr;
+    double *high = qr->work, *low = vr->low, *correction = vr->row;
+    vr_zero(qr->rows, high);
+    vr_zero(qr->rows, low);
+    for (int j = 0; j < vr->D.count; j++) {
+        const vr_column *d = &vr->D.column[j];
+        for (int at = 0; vr->direction[j] != 0 && at < d->count; at++) {
+            const int i = vr_column_row(d, at);
+            vr_add_doubled(d->values[at], vr->direction[j], &high[i], &low[i]);
+        }
+    }
+    vr_axpy(qr->rows, 1, low, high);
+    vr_dots(qr->rows, qr->size, qr->Q, qr->rows, high, correction);
+    vr_factor_solve(qr, correction);
+    for (int k = 0; k < qr->size; k++) vr->direction[vr->active[k]] -= correction[k];
+}
+
 static bool is_ray(vr_engine *vr, const entrant *in, vr_block blocked) {
     if (vr_max(vr->qr.distance, blocked.strongest) > NEARLY_RAY * in->length) return false;
     vr_zero(vr->D.count, vr->direction);
     vr->direction[in->j] = in->sign;
     for (int k = 0; k < vr->qr.size; k++) vr->direction[vr->active[k]] = vr->step[k];
+    if (vr->accepts_ray(vr->context, vr->direction)) return true;
+    refine_direction(vr);
     return vr->accepts_ray(vr->context, vr->direction);
 }
 

@@ -60,7 +60,9 @@ typedef struct vr_engine {
 
     double *step;      /* of the active variables, by place */
     double *direction; /* of all variables, for accepts_ray */
+    double *low;       /* the rounding errors of D·direction */
     char *guess_room;  /* NULL unless it was asked for */
+    bool is_guessing;  /* see guess.h */
 } vr_engine;
 
 /* For at most `rows` rows, `full` columns of any kind and `single` columns of one entry. */

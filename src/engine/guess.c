@@ -8,6 +8,7 @@ size_t vr_guess_room(int rows, int columns) {
     vr_arena one = {0}, other = {0};
     vr_take(&one, 1, sizeof shortlist);
     vr_shortlist_lay_out(&shortlist, &one, columns, vr_fewer(rows, columns));
+    vr_take(&other, 1, sizeof interior);
     vr_interior_lay_out(&interior, &other, rows, columns);
     return one.used > other.used ? one.used : other.used;
 }
@@ -50,8 +51,8 @@ void vr_guess_by_shortlist(vr_engine *vr) {
 }
 
 void vr_guess_by_interior(vr_engine *vr) {
-    vr_interior interior;
     vr_arena arena = {vr->guess_room, 0};
-    vr_interior_lay_out(&interior, &arena, vr->D.rows, vr->D.count);
-    vr_engine_start_with(vr, vr_interior_run(&interior, vr));
+    vr_interior *interior = vr_take(&arena, 1, sizeof *interior);
+    vr_interior_lay_out(interior, &arena, vr->D.rows, vr->D.count);
+    vr_engine_start_with(vr, vr_interior_run(interior, vr));
 }

@@ -14,7 +14,8 @@ void vr_guess_by_shortlist(vr_engine *vr);
 vr_shortlist *vr_guess_open(vr_engine *vr);
 
 /* For LPs and problems like them: some steps of an interior-point method. It needs at least as
- * many columns as rows, and no g_left. */
+ * many columns as rows, and no g_left. If it is stopped it sets vr->is_guessing, and the next call
+ * goes on, on the same problem with any origin for x. */
 void vr_guess_by_interior(vr_engine *vr);
 
 /* The room that either needs at vr->guess_room. */

@@ -48,7 +48,8 @@ static void start(vr_interior *ip) {
     const int m = vr->D.rows, n = vr->D.count;
     ip->x_size = 3 * vr_max(vr_norm(m, vr->r) / sqrt(m), 1);
     ip->z_size = vr_max(vr_norm(n, vr->v.g) / sqrt(n), 1e-30);
-    ip->bounds = 0;
+    ip->mu = ip->x_size * ip->z_size;
+    ip->bounds = ip->steps = 0;
     for (int j = 0; j < n; j++) {
         const double lower = vr->v.lower[j], upper = vr->v.upper[j];
         const double room = vr_min(ip->x_size, (upper - lower) / 2);
@@ -231,15 +232,13 @@ static int round_off(vr_interior *ip) {
 
 int vr_interior_run(vr_interior *ip, vr_engine *vr) {
     ip->vr = vr;
-    start(ip);
+    if (!vr->is_guessing) start(ip);
     const double first_mu = ip->x_size * ip->z_size;
-    double mu = first_mu;
     for (int j = 0; j < vr->D.count; j++) vr->v.side[j] = 0;
-    find_theta(ip, mu);
-    for (int k = 0; k < MOST_STEPS; k++) {
-        if (vr->stops(vr->context)) return 0; /* factoring the guess would keep the user waiting */
-        const double before = mu;
-        mu = take_step(ip, mu);
+    for (; ip->steps < MOST_STEPS; ip->steps++) {
+        vr->is_guessing = vr->stops(vr->context);
+        if (vr->is_guessing) return 0; /* factoring the guess would keep the user waiting */
+        const double before = ip->mu, mu = ip->mu = take_step(ip, before);
         if (isnan(mu)) break;
         /* A step costs about as much as rows/16 changes of the active set. */
         const int changes = mark_active(ip, mu);

@@ -22,6 +22,8 @@ typedef struct vr_interior {
     double *lambda, *dlambda;         /* by row */
     double x_size, z_size;
     int bounds;
+    double mu;
+    int steps;
 } vr_interior;
 
 void vr_interior_lay_out(vr_interior *ip, vr_arena *arena, int rows, int columns);

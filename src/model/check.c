@@ -195,6 +195,41 @@ bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {
     return !data->P.layout && data->ridge == 0 && vr_largest(data->columns, data->c) == 0;
 }
 
+/* xᵀPx + (Ex)ᵀ(Ex − f) at most, where terms that cancel down to their rounding count as 0. */
+static double curvature_along_x(const vr_data *data, vr_point *point) {
+    const int n = data->columns;
+    const double *x = point->x;
+    double *Px = point->scratch, *Px_size = Px + n, square = 0, terms = 0;
+    if (data->P.layout) multiply(&data->P, x, Px, Px_size);
+    for (int j = 0; data->P.layout && j < n; j++)
+        square += x[j] * Px[j], terms += fabs(x[j]) * Px_size[j];
+    double curvature =
+        (square > 4 * DBL_EPSILON * terms ? square : 0) + data->ridge * vr_dot(n, x, x);
+    for (int i = 0; i < data->E.rows; i++) {
+        const double misfit = point->misfit[i];
+        if (fabs(misfit) > NO_ERROR * point->misfit_size[i])
+            curvature += fabs(misfit * (misfit / vr_weight(data, i) + data->f[i]));
+    }
+    return curvature;
+}
+
+bool vr_has_run_away(const vr_data *data, vr_point *point) {
+    double gain = 0, terms = 0, held = 0;
+    for (int j = 0; j < data->columns; j++) {
+        const double x = point->x[j];
+        gain -= data->c[j] * x;
+        terms += fabs(data->c[j] * x);
+        if (x == data->lower[j] || x == data->upper[j]) held += fabs(point->z[j] * x);
+    }
+    for (int i = 0; i < data->A.rows; i++) {
+        const double y = point->y[i];
+        if (y != 0) held += fabs(y * (y > 0 ? data->row_lower[i] : data->row_upper[i]));
+    }
+    gain = fabs(gain);
+    return gain > CERTAIN * terms && gain > 2 * held &&
+           gain > 2 * (held + curvature_along_x(data, point));
+}
+
 /* ---- Certificates ---- */
 
 /* Farkas: for every x within its bounds, yᵀAx is less than the row limits force it to be. */

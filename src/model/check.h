@@ -32,6 +32,10 @@ double vr_check_optimal(const vr_data *data, vr_point *point, const double *unit
 /* After that: whether the objective is a sum of squares whose residuals are all rounding. */
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
 
+/* After that: whether cᵀx is far more than the multipliers and the curvature account for.
+ * Far out along a ray, the terms of Px and Ex are so large that this passes for their rounding. */
+bool vr_has_run_away(const vr_data *data, vr_point *point);
+
 /* Whether point->ray proves its status. point->x is the least infeasible point known. These
  * spoil what vr_check_optimal computed. least_margin is the relative infeasibility to show. */
 bool vr_check_infeasible(const vr_data *data, vr_point *point, double tolerance,

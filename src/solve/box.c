@@ -3,12 +3,14 @@
  * corrections are rounding, and is accepted only if the active columns are well-conditioned and
  * no sign is in doubt. Anything else is passed on as a guess. */
 #include "engine/shortlist.h"
+#include "engine/triangle.h"
 #include "model/hessian.h"
 #include "solve/form.h"
 
 /* Refinement gains about −log10(eps·κ²) digits a step. */
 #define MOST_CONDITION 1e6
 #define SURELY_CORRECTED 20 /* a condition at which the first answer is rarely good enough */
+#define CHEAP_HESSIAN 2e8   /* multiplications that an estimate of the digits is worth */
 enum { MOST_REFINEMENTS = 5, BAND = 8 };
 
 typedef struct box {
@@ -17,6 +19,7 @@ typedef struct box {
     double *H; /* NULL if E is too wide for it to be worth forming */
     double *norm, *unit, *pull_at_zero, *panel, *work;
     int solves;
+    double whole_condition; /* of all columns; 0 until it is needed */
 } box;
 
 static bool suits(const vr_data *data) {
@@ -185,6 +188,23 @@ static bool has_doubtful_sign(const box *b, const vr_point *point, double size) 
     return false;
 }
 
+/* The condition of all columns, or infinity if that is high or would be dear to find. */
+static double whole_condition(box *b) {
+    const int n = b->data->columns, p = b->data->E.rows;
+    if (b->whole_condition > 0) return b->whole_condition;
+    if (n > p || (!b->s.H && (double)p * n * n > CHEAP_HESSIAN)) return INFINITY;
+    if (!b->s.H) form_hessian(b);
+    double *L = b->s.gathered; /* free, once there is H */
+    for (int j = 0; j < n; j++) vr_copy(n - j, b->H + vr_at(j, j, n), L + vr_at(j, j, n));
+    const double kappa =
+        vr_cholesky(n, L, n) ? vr_triangle_condition(n, L, n, b->norm, b->work) : INFINITY;
+    return b->whole_condition = kappa <= MOST_CONDITION ? kappa : INFINITY;
+}
+
+static void store_states(const box *b, vr_point *point) {
+    for (int j = 0; j < b->data->columns; j++) point->column_states[j] = vr_state_of(&b->s.v, j);
+}
+
 /* Returns the relative error of x if it is accepted, and otherwise −1. */
 static double accept(box *b, vr_task *task, double target) {
     const vr_data *data = task->data;
@@ -195,17 +215,21 @@ static double accept(box *b, vr_task *task, double target) {
     if (kappa > SURELY_CORRECTED && b->s.H) correct(b, point->x);
     if (isinf(refine(b, task, 2 * DBL_EPSILON * kappa * size))) return -1;
 
+    store_states(b, task->point);
+
     /* A passive variable that a guess left far off would make any fit look exact. */
     for (int j = 0; j < data->columns; j++) {
         const double x = point->x[j];
         if (!b->s.v.side[j] && x != 0 && !vr_state_at(x, data->lower[j], data->upper[j])) return -1;
     }
-    /* An exact fit cannot be bettered, whatever the signs. */
+    /* An exact fit cannot be bettered, whatever the signs, but any column may belong in it. */
     if (has_doubtful_sign(b, point, size)) {
         if (!vr_is_exact_fit(data, point)) return -1;
-        if (data->columns > data->E.rows) return 1;
+        return 4 * DBL_EPSILON * vr_max(whole_condition(b), kappa) *
+               vr_unit_spread(data->columns, point->x, b->unit, NULL);
     }
-    return DBL_EPSILON * kappa * (1 + (size > 0 ? kappa * point->residual_norm / size : 0));
+    return DBL_EPSILON * kappa * (1 + (size > 0 ? kappa * point->residual_norm / size : 0)) *
+           vr_unit_spread(data->columns, point->x, b->unit, point->column_states);
 }
 
 static vr_status solve(void *state, vr_task *task) {
@@ -215,7 +239,7 @@ static vr_status solve(void *state, vr_task *task) {
     const double target = start(b, task);
     vr_shortlist_run(&b->s);
     const double error = task->watch->stopped ? -1 : accept(b, task, target);
-    for (int j = 0; j < data->columns; j++) point->column_states[j] = vr_state_of(&b->s.v, j);
+    if (error < 0) store_states(b, point);
     point->digits = error >= 0 ? vr_digits(error) : 0;
     if (error >= 0) return VR_OPTIMAL;
     if (task->watch->stopped) vr_check_optimal(data, point, b->unit);

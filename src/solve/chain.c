@@ -43,7 +43,7 @@ static bool make_ready(vr_chain *chain, int k, vr_task *task) {
 vr_status vr_chain_solve(vr_chain *chain, vr_task *task) {
     /* A cold start takes the same path whatever was solved before. */
     if (task->start == VR_START_COLD) memset(chain->failures, 0, sizeof chain->failures);
-    for (int k = 0; k < chain->count; k++) {
+    for (int k = vr_task_continues(task) ? vr_more(chain->ready, 0) : 0; k < chain->count; k++) {
         if (chain->unsuited[k] || (chain->failures[k] >= MOST_FAILURES && k + 1 < chain->count))
             continue;
         if (!make_ready(chain, k, task)) {

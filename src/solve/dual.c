@@ -201,6 +201,10 @@ static vr_ending run(dual *d) {
 static void start(dual *d) {
     const vr_data *data = d->task->data;
     vr_engine *vr = &d->vr;
+    if (vr_task_continues(d->task)) {
+        load_correction(d);
+        return;
+    }
     const int count = data->A.rows + (has_bounds(data) ? data->columns : 0);
     const bool resumes = d->task->start == VR_START_RESUME && count == vr->D.count;
     vr->D.count = count;
@@ -218,11 +222,14 @@ static int active_count(const dual *d) {
 /* The pivots' spread stands in for the condition of the active constraints. */
 static int digits(const dual *d) {
     const vr_engine *vr = &d->vr;
+    const vr_point *point = d->task->point;
+    const int n = d->task->data->columns;
     double spread = 1;
     for (int k = 0; k < active_count(d); k++)
         spread = vr_max(vr->D.norm[vr->active[k]] / fabs(vr_factor_pivot(&vr->qr, k)), spread);
-    return vr_digits(DBL_EPSILON *
-                     vr_max(d->metric.condition, sqrt(d->metric.condition * vr->D.rows) * spread));
+    const double kappa = vr_max(d->metric.condition, sqrt(d->metric.condition * n) * spread);
+    return vr_digits(DBL_EPSILON * kappa *
+                     vr_unit_spread(n, point->x, d->metric.unit, point->column_states));
 }
 
 static vr_status iterate(dual *d) {
@@ -274,7 +281,7 @@ static bool is_unconstrained(dual *d) {
     if (!vr_metric_estimate(&d->metric, data, d->vr.r)) return false;
     memset(point->column_states, VR_NOT_HELD, (size_t)n);
     memset(point->row_states, VR_NOT_HELD, (size_t)m);
-    point->digits = vr_digits(DBL_EPSILON * d->metric.condition);
+    point->digits = digits(d);
     return true;
 }
 
@@ -288,7 +295,7 @@ static vr_status solve(void *state, vr_task *task) {
     dual *d = state;
     vr_point *point = task->point;
     d->task = task;
-    const bool was_free = task->start == VR_START_RESUME && !active_count(d);
+    const bool was_free = task->start == VR_START_RESUME && !task->was_stopped && !active_count(d);
     if (!task->data->E.rows && (was_free || !d->metric.is_inverted) && is_unconstrained(d))
         return VR_OPTIMAL;
     if (!d->metric.is_inverted) {

@@ -126,11 +126,15 @@ bool vr_finish_ray(const vr_system *system, vr_task *task, const double *directi
 int vr_finish_digits(vr_system *system, const vr_point *point) {
     vr_engine *vr = &system->vr;
     const double kappa = vr_engine_condition(vr, system->cost_size);
-    double x_size = 0;
-    for (int j = 0; j < system->data->columns; j++)
-        x_size = vr_max(fabs(system->x[j]) / system->unit[j] * vr->D.norm[j], x_size);
+    const int n = system->data->columns;
+    double x_size = 0, *unit = system->spare; /* in which the columns of D have length 1 */
+    for (int j = 0; j < n; j++) {
+        unit[j] = vr->D.norm[j] > 0 ? system->unit[j] / vr->D.norm[j] : 0;
+        if (unit[j] > 0) x_size = vr_max(fabs(system->x[j]) / unit[j], x_size);
+    }
     const bool is_curved = !vr_is_linear(system->data) && x_size > 0;
     const double error = vr_max(4 * DBL_EPSILON, vr_max(point->primal_error, point->gap_error));
-    return vr_digits(error * sqrt(vr->D.rows + 1) * kappa *
+    return vr_digits(vr_unit_spread(n, point->x, unit, point->column_states) * error *
+                     sqrt(vr->D.rows + 1) * kappa *
                      (1 + (is_curved ? kappa * system->cost_size / x_size : 0)));
 }

@@ -17,6 +17,7 @@ typedef struct vr_task {
     const vr_data *data;
     vr_point *point; /* the start, and then the answer */
     vr_start start;
+    bool was_stopped; /* the last solve was, and the data have not changed since */
     vr_watch *watch;
     double tolerance;
 
@@ -40,6 +41,11 @@ typedef struct vr_form {
 
 extern const vr_form vr_box_form, vr_dual_form, vr_transposed_form, vr_weighted_form;
 
+/* Whether the form is just as a stop left it. */
+static inline bool vr_task_continues(const vr_task *task) {
+    return task->was_stopped && task->start == VR_START_RESUME;
+}
+
 /* Counts a change of the active set, unless the solve must stop. */
 static inline bool vr_task_stops(void *context) {
     vr_task *task = context;
@@ -62,6 +68,19 @@ static inline vr_state vr_state_at(double value, double lower, double upper) {
 static inline vr_state vr_state_of(const vr_variables *v, int j) {
     if (v->side[j]) return VR_NOT_HELD;
     return vr_state_at(v->x[j], v->lower[j], v->upper[j]);
+}
+
+/* What an error relative to the largest x(j)/unit(j) is multiplied by, to be relative to the
+ * largest x(j). Held variables have no error; `states` may be NULL. */
+static inline double vr_unit_spread(int n, const double *x, const double *unit,
+                                    const vr_state *states) {
+    double scaled = 0, largest = 0, widest = 0;
+    for (int j = 0; j < n; j++) {
+        if (unit[j] > 0) scaled = vr_max(fabs(x[j]) / unit[j], scaled);
+        largest = vr_max(fabs(x[j]), largest);
+        if (!states || !states[j]) widest = vr_max(unit[j], widest);
+    }
+    return largest > 0 ? vr_max(scaled * widest / largest, 1) : 1;
 }
 
 /* The digits that a relative error leaves. */

@@ -3,6 +3,7 @@ library_sources += files(
   'box.c',
   'chain.c',
   'dual.c',
+  'ease.c',
   'finish.c',
   'many.c',
   'metric.c',

@@ -8,7 +8,6 @@
 
 #define DEFAULT_TOLERANCE 1e-9
 #define DEFAULT_EPSILON 1e-5
-#define EMPTY_ROW_MISS (4 * DBL_EPSILON)
 
 /* ---- Options ---- */
 
@@ -67,8 +66,7 @@ static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from) {
     data->upper = solver->upper = vr_take_copy(arena, from->upper, n, size);
     data->row_lower = solver->row_lower = vr_take_copy(arena, from->row_lower, m, size);
     data->row_upper = solver->row_upper = vr_take_copy(arena, from->row_upper, m, size);
-    solver->eased_lower = vr_take(arena, m, size);
-    solver->eased_upper = vr_take(arena, m, size);
+    vr_eased_lay_out(&solver->eased, arena, from);
     solver->row_duals = vr_take(arena, m, size);
     solver->reduced_costs = vr_take(arena, n, size);
     vr_point_lay_out(&solver->point, arena, from);
@@ -132,54 +130,72 @@ static vr_task task_of(vr_solver *solver, vr_watch *watch, vr_error *error) {
     return (vr_task){.data = &solver->data,
                      .point = &solver->point,
                      .start = solver->start,
+                     .was_stopped = solver->was_stopped,
                      .watch = watch,
                      .tolerance = solver->options.tolerance,
                      .error = error};
 }
 
-static bool is_empty_row(const vr_matrix *A, int i) {
-    for (int j = 0; j < A->columns; j++)
-        if (vr_matrix_entry(A, i, j) != 0) return false;
-    return true;
-}
-
-/* A row without entries has no terms to measure a violation against. If its limits miss 0 by what
- * looks like the rounding of the program that made them, points solver->data at limits that
- * admit 0, and returns true. */
-static bool ease_empty_rows(vr_solver *solver) {
+/* Points solver->data back at its own limits, and then at those that leave out empty rows. */
+static bool take_own_limits(vr_solver *solver, bool eases) {
     vr_data *data = &solver->data;
-    bool eased = false;
-    for (int i = 0; i < data->A.rows; i++) {
-        const double miss = vr_max(data->row_lower[i], -data->row_upper[i]);
-        if (!(miss <= EMPTY_ROW_MISS && miss > 0 && is_empty_row(&data->A, i))) continue;
-        if (!eased) vr_copy(data->A.rows, solver->row_lower, solver->eased_lower);
-        if (!eased) vr_copy(data->A.rows, solver->row_upper, solver->eased_upper);
-        solver->eased_lower[i] = -INFINITY;
-        solver->eased_upper[i] = INFINITY;
-        eased = true;
-    }
-    if (eased) data->row_lower = solver->eased_lower, data->row_upper = solver->eased_upper;
-    return eased;
+    data->lower = solver->lower, data->upper = solver->upper;
+    data->row_lower = solver->row_lower, data->row_upper = solver->row_upper;
+    return eases && vr_ease_empty_rows(&solver->eased, data);
 }
 
-vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_error *error) {
-    const vr_data *data = &solver->data;
-    vr_point *point = &solver->point;
-    vr_task task = task_of(solver, watch, error);
+static vr_status run_chain(vr_solver *solver, vr_task *task) {
+    const vr_data *data = task->data;
+    vr_point *point = task->point;
     for (int j = 0; j < data->columns; j++)
-        point->x[j] = vr_clamp(task.start ? point->x[j] : 0, data->lower[j], data->upper[j]);
-    if (task.start != VR_START_RESUME) vr_zero(data->A.rows, point->y);
-    if (task.start == VR_START_COLD) {
+        point->x[j] = vr_clamp(task->start ? point->x[j] : 0, data->lower[j], data->upper[j]);
+    if (task->start != VR_START_RESUME) vr_zero(data->A.rows, point->y);
+    if (task->start == VR_START_COLD) {
         memset(point->column_states, VR_NOT_HELD, (size_t)data->columns);
         memset(point->row_states, VR_NOT_HELD, (size_t)data->A.rows);
     }
-    if (ease_empty_rows(solver))
+    const vr_status status = vr_chain_solve(&solver->chain, task);
+    solver->start = task->code || status == VR_INACCURATE ? VR_START_COLD : VR_START_RESUME;
+    solver->was_stopped = status && status == task->watch->stopped;
+    return status;
+}
+
+/* After a solve without the far limits. They are only taken in once the other constraints are known
+ * to have a feasible point. */
+static vr_status restore_far_limits(vr_solver *solver, vr_task *task, vr_status status) {
+    const vr_data without = solver->data, *data = &solver->data;
+    vr_point *point = task->point;
+    take_own_limits(solver, false);
+    const bool keeps = vr_keeps_far_limits(data, &without, point);
+    if (status == VR_OPTIMAL && keeps) return status;
+    take_own_limits(solver, true);
+    const bool is_feasible = point->primal_error <= task->tolerance;
+    if (is_feasible && status != VR_INFEASIBLE && !task->watch->stopped) {
+        task->start = VR_START_COLD;
+        solver->has_far_limits = true;
+        return run_chain(solver, task);
+    }
+    for (int j = 0; !keeps && j < data->columns; j++)
+        point->x[j] = vr_clamp(point->x[j], data->lower[j], data->upper[j]);
+    if (!keeps) vr_check_optimal(data, point, NULL);
+    point->digits = 0;
+    return status == VR_INFEASIBLE || !task->watch->stopped ? status : task->watch->stopped;
+}
+
+vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_error *error) {
+    vr_task task = task_of(solver, watch, error);
+    if (take_own_limits(solver, true))
         task.warning = "a row without entries has limits that miss 0 by rounding; it was ignored";
-    *status = vr_chain_solve(&solver->chain, &task);
-    solver->data.row_lower = solver->row_lower;
-    solver->data.row_upper = solver->row_upper;
+    if (solver->has_far_limits && !vr_task_continues(&task)) { /* a point out there is no start */
+        if (task.start == VR_START_RESUME) task.start = VR_START_COLD;
+        solver->has_far_limits = false;
+    }
+    const bool is_eased =
+        !solver->has_far_limits && vr_ease_far_limits(&solver->eased, &solver->data);
+    *status = run_chain(solver, &task);
+    if (is_eased && !task.code) *status = restore_far_limits(solver, &task, *status);
+    take_own_limits(solver, false);
     solver->result.warning = task.warning;
-    solver->start = task.code || *status == VR_INACCURATE ? VR_START_COLD : VR_START_RESUME;
     return task.code;
 }
 

@@ -4,6 +4,7 @@
 
 #include "exact/exact.h"
 #include "solve/chain.h"
+#include "solve/ease.h"
 
 struct vr_solver {
     vr_problem *problem;
@@ -12,13 +13,15 @@ struct vr_solver {
     /* The problem as it now stands, to be minimised. Its vectors are the ones below. */
     vr_data data;
     double *f, *c, *row_lower, *row_upper, *lower, *upper;
-    double *eased_lower, *eased_upper; /* the row limits that the default method works with */
-    void *numbers;                     /* holds data.exact, once an update has given some */
+    vr_eased eased;
+    void *numbers;     /* holds data.exact, once an update has given some */
     unsigned replaced; /* a bit for each vr_part whose exact numbers in data.exact are outdated */
 
     vr_chain chain;
     vr_point point;
     vr_start start;
+    bool was_stopped;    /* the last solve was, and no update has come since */
+    bool has_far_limits; /* the last solve had to take them in */
     vr_result result;
     double *row_duals, *reduced_costs; /* as the result shows them */
     vr_exact *exact;

@@ -170,7 +170,7 @@ void vr_system_load(vr_system *system) {
     load_costs(system);
 }
 
-void vr_system_store(vr_system *system) {
+void vr_system_store_x(vr_system *system) {
     const vr_data *data = system->data;
     const vr_engine *vr = &system->vr;
     const int n = data->columns, m = data->A.rows;
@@ -182,6 +182,12 @@ void vr_system_store(vr_system *system) {
     }
     system->moved = vr_largest(n, vr->v.x);
     system->violation = vr_largest(m, vr->r);
+}
+
+void vr_system_store_multipliers(vr_system *system) {
+    const vr_data *data = system->data;
+    const vr_engine *vr = &system->vr;
+    const int n = data->columns, m = data->A.rows;
     for (int i = 0; i < m; i++) {
         system->y[i] += vr_system_push(system, i) / objective_weight(system);
         if (vr->v.side[n + i]) system->y[i] = 0;

@@ -49,9 +49,10 @@ vr_code vr_system_build(vr_system *system, double epsilon, vr_error *error);
 /* Changes ε, keeping the active set. */
 void vr_system_reweigh(vr_system *system, double epsilon);
 
-/* Before and after the engine runs. */
+/* Before and after the engine runs. y and t only follow from a run that was not stopped. */
 void vr_system_load(vr_system *system);
-void vr_system_store(vr_system *system);
+void vr_system_store_x(vr_system *system);
+void vr_system_store_multipliers(vr_system *system);
 
 /* The change that the last pass made to y(i), times ε². */
 static inline double vr_system_push(const vr_system *system, int i) {

@@ -5,6 +5,14 @@
 
 enum { LEAST_ROWS = 16 };
 
+/* A violation in the dual that refinement leaves above this may be a ray of the problem itself,
+ * which multipliers as large as a penalty make look small. */
+#define ROUNDING 1e-14
+
+#define MOST_LEVERAGE                                                                              \
+    1e4 /* the rows' terms times their multipliers, over the objective's terms                     \
+         */
+
 typedef struct transposed {
     vr_transpose t;
     vr_point dual;
@@ -50,6 +58,18 @@ static bool set_up(void *state, vr_task *task) {
     return vr_weighted_form.set_up(form->inner, &dual);
 }
 
+/* A light column takes up the rounding of its row. If it is a heavy penalty, that drowns the other
+ * costs, and only the weighted form can hold it at its bound. */
+static bool drowns_costs(const vr_transpose *t, const vr_data *data, const vr_point *point) {
+    bool has_costs = false;
+    for (int k = 0; k < t->room; k++) has_costs |= data->c[t->heavy[k]] != 0;
+    if (!has_costs || !t->light_count) return false;
+    double rows = 0, objective = 0;
+    for (int i = 0; i < data->A.rows; i++) rows += fabs(point->y[i]) * point->Ax_size[i];
+    for (int j = 0; j < data->columns; j++) objective += fabs(data->c[j] * point->x[j]);
+    return rows > MOST_LEVERAGE * objective;
+}
+
 static vr_status solve(void *state, vr_task *task) {
     transposed *form = state;
     const vr_data *data = task->data;
@@ -70,7 +90,9 @@ static vr_status solve(void *state, vr_task *task) {
     /* The units ignore the rows' scales, so they only serve once the dual's own check has held. */
     const double error = vr_check_optimal(data, point, status == VR_OPTIMAL ? form->unit : NULL);
     if (is_infeasible) return VR_INFEASIBLE;
-    return status == VR_OPTIMAL && error <= task->tolerance ? VR_OPTIMAL : task->watch->stopped;
+    const bool holds = error <= task->tolerance && form->dual.primal_error <= ROUNDING &&
+                       !drowns_costs(&form->t, data, point);
+    return status == VR_OPTIMAL && holds ? VR_OPTIMAL : task->watch->stopped;
 }
 
 const vr_form vr_transposed_form = {suits, lay_out, set_up, solve, true};

@@ -104,6 +104,7 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
     for (int k = 0; k < VECTORS; k++)
         if (vectors[k].from) vr_copy(vectors[k].count, vectors[k].from, vectors[k].to);
     if (changes.c && solver->problem->data.maximise) vr_scale(n, -1, solver->c);
+    solver->was_stopped = false;
     return VR_OK;
 }
 

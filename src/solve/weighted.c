@@ -20,13 +20,25 @@ enum {
 
 #define SHARP 1e-14        /* an error of the check, or a relative step, that is only rounding */
 #define NO_VIOLATION 1e-22 /* beside x: what doubled precision leaves */
+#define FAR_OUT 1e4        /* an x that no limit of the scaled problem calls for */
+#define LOST 1e-8          /* costs this small beside the terms of the gradient */
 #define STALL 0.05         /* a residual that keeps this share of itself in a pass */
+
+/* What the passes so far have shown. */
+typedef struct history {
+    vr_peaks peaks;
+    double violation, moved, error; /* of the last pass */
+    double epsilon;                 /* before the objective was left out */
+    int refinements;                /* passes in which the check held */
+    bool is_feasible, has_ray;
+} history;
 
 typedef struct weighted {
     vr_system system;
     vr_task *task;
     void (*guess)(vr_engine *vr); /* for the next pass, or NULL */
     bool is_warm;                 /* y and ε belong to a solution */
+    history past;
 
     vr_point best;
     double best_score;
@@ -128,10 +140,12 @@ static void choose_active_set(vr_system *system, const vr_task *task) {
     vr_engine_start_with(vr, count);
 }
 
-static void start(weighted *w, vr_task *task) {
+static void start(weighted *w, vr_task *task, bool may_guess) {
     vr_system *system = &w->system;
+    if (system->vr.is_guessing && task->start == VR_START_RESUME) task->start = VR_START_COLD;
+    system->vr.is_guessing = false;
     const bool resumes = task->start == VR_START_RESUME;
-    w->task = task;
+    w->past = (history){.violation = INFINITY, .moved = INFINITY, .error = INFINITY};
     w->best_score = INFINITY;
     system->doubt = 2 * DBL_EPSILON;
     place_variables(system, task);
@@ -146,7 +160,7 @@ static void start(weighted *w, vr_task *task) {
     if (!resumes) system->vr.qr.size = 0;
     if (!keeps_epsilon) vr_system_reweigh(system, epsilon);
     w->guess = NULL;
-    if (task->start == VR_START_COLD && system->vr.guess_room) {
+    if (may_guess && task->start == VR_START_COLD && system->vr.guess_room) {
         if (task->data->E.rows)
             w->guess = vr_guess_by_shortlist;
         else if (suits_interior(system) && system->vr.qr.capacity == system->vr.D.rows)
@@ -168,12 +182,13 @@ static vr_ending run_pass(weighted *w, bool fits) {
                           vr_largest(vr->D.count, vr->v.g) == 0 && system->cost_size == 0;
     vr->enough = !is_plain ? -1 : fits ? INFINITY : 4 * DBL_EPSILON * vr_norm(vr->D.rows, vr->r);
     if (w->guess) w->guess(vr);
-    w->guess = NULL;
+    if (!vr->is_guessing) w->guess = NULL;
     vr_ending ending = vr_engine_run(vr);
     if (ending == VR_ENGINE_OPTIMAL && vr_is_linear(system->data) && system->epsilon > 0)
         ending = vr_engine_to_vertex(vr);
     if (vr_norm(vr->D.rows, vr->r) <= vr->enough) vr_zero(vr->D.rows, vr->r);
-    vr_system_store(system);
+    vr_system_store_x(system);
+    if (ending != VR_ENGINE_STOPPED) vr_system_store_multipliers(system);
     return ending;
 }
 
@@ -199,8 +214,8 @@ static vr_status seek_feasibility(weighted *w) {
     vr_system *system = &w->system;
     vr_task *task = w->task;
     vr_peaks peaks = {0};
+    if (system->epsilon > 0) vr_zero(task->data->A.rows, system->y);
     vr_system_reweigh(system, 0);
-    vr_zero(task->data->A.rows, system->y);
     for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
         const vr_ending ending = run_pass(w, false);
         vr_finish_point(system, task, &peaks);
@@ -211,27 +226,22 @@ static vr_status seek_feasibility(weighted *w) {
     return VR_INACCURATE;
 }
 
-/* The ray is in hand; it shows unboundedness if any point is feasible. */
-static vr_status confirm_unbounded(weighted *w) {
-    const int n = w->task->data->columns;
-    vr_copy(n, w->task->point->ray, w->best.ray);
-    const vr_start start = w->task->start;
-    w->task->start = VR_START_COLD; /* x may have gone far along earlier rays */
-    place_variables(&w->system, w->task);
-    w->task->start = start;
-    const vr_status status = seek_feasibility(w);
-    if (status != VR_OPTIMAL) return status;
-    vr_copy(n, w->best.ray, w->task->point->ray);
-    return VR_UNBOUNDED;
+/* Keeps the ray, and goes back to the origin: x may have gone far along earlier rays. */
+static void keep_ray(weighted *w) {
+    vr_copy(w->task->data->columns, w->task->point->ray, w->best.ray);
+    w->past.has_ray = true;
+    vr_task cold = *w->task;
+    cold.start = VR_START_COLD;
+    place_variables(&w->system, &cold);
 }
 
-/* What the passes so far have shown. */
-typedef struct history {
-    vr_peaks peaks;
-    double violation, moved, error; /* of the last pass */
-    int refinements;                /* passes in which the check held */
-    bool is_feasible;
-} history;
+/* The ray shows unboundedness if any point is feasible. */
+static vr_status confirm_unbounded(weighted *w) {
+    const vr_status status = seek_feasibility(w);
+    if (status != VR_OPTIMAL) return status;
+    vr_copy(w->task->data->columns, w->best.ray, w->task->point->ray);
+    return VR_UNBOUNDED;
+}
 
 /* Whether the constraints' residual is more than rounding, and falls too slowly at this ε. */
 static bool stalls(const weighted *w, const history *past) {
@@ -254,55 +264,86 @@ static bool is_finished(const weighted *w, history *past, double error) {
     return is_still && (error <= 10 * SHARP || error > past->error / 2);
 }
 
-/* Lowers ε. Returns VR_INFEASIBLE if it finds that no ε would help. */
+/* Lowers ε, unless it finds that no ε would help, or must stop. */
 static vr_status press_on(weighted *w, history *past) {
     vr_system *system = &w->system;
-    const double epsilon = system->epsilon;
-    if (!past->is_feasible && epsilon <= scaled_epsilon(system, DOUBTING_EPSILON)) {
+    if (system->epsilon > 0) past->epsilon = system->epsilon;
+    if (!past->is_feasible && past->epsilon <= scaled_epsilon(system, DOUBTING_EPSILON)) {
         if (seek_feasibility(w) == VR_INFEASIBLE) return VR_INFEASIBLE;
+        if (w->task->watch->stopped) return w->task->watch->stopped;
         past->is_feasible = true;
         vr_zero(system->data->A.rows, system->y);
     }
-    if (epsilon > scaled_epsilon(system, LEAST_EPSILON))
-        vr_system_reweigh(system, epsilon * EPSILON_STEP);
+    const bool can_fall = past->epsilon > scaled_epsilon(system, LEAST_EPSILON);
+    vr_system_reweigh(system, can_fall ? past->epsilon * EPSILON_STEP : past->epsilon);
     return VR_UNSOLVED;
 }
 
+/* Starts, or goes on from a stop. */
 static vr_status optimise(weighted *w) {
     vr_system *system = &w->system;
     vr_task *task = w->task;
     const vr_point *point = task->point;
-    history past = {.violation = INFINITY, .moved = INFINITY, .error = INFINITY};
-    bool fits = false;
+    history *past = &w->past;
+    if (past->has_ray) return confirm_unbounded(w);
+    bool fits = false, is_stalled = system->epsilon == 0;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
-        const vr_ending ending = run_pass(w, fits);
-        if (ending == VR_ENGINE_RAY) return confirm_unbounded(w);
-        const double error = vr_finish_point(system, task, &past.peaks);
+        const vr_status status = is_stalled ? press_on(w, past) : VR_UNSOLVED;
+        if (status) return status;
+        if (run_pass(w, fits) == VR_ENGINE_RAY) {
+            keep_ray(w);
+            return confirm_unbounded(w);
+        }
+        const double error = vr_finish_point(system, task, &past->peaks);
         const bool is_best = remember(w, error), holds = error <= task->tolerance;
         if (task->watch->stopped) break;
-        if (is_finished(w, &past, error)) {
+        if (is_finished(w, past, error)) {
             if (is_best) return VR_OPTIMAL;
             break;
         }
         fits =
             holds && point->primal_error <= 4 * DBL_EPSILON && vr_is_exact_fit(task->data, point);
-        past.is_feasible |= point->primal_error <= task->tolerance;
+        past->is_feasible |= point->primal_error <= task->tolerance;
 
-        const bool is_stalled = stalls(w, &past);
-        if (!holds && !is_stalled && error > past.error / 2) system->doubt /= 16;
-        past.violation = system->violation, past.moved = system->moved, past.error = error;
-        if (is_stalled && press_on(w, &past)) return VR_INFEASIBLE;
+        is_stalled = stalls(w, past);
+        if (!holds && !is_stalled && error > past->error / 2) system->doubt /= 16;
+        past->violation = system->violation, past->moved = system->moved, past->error = error;
     }
     const bool holds = recall(w) <= task->tolerance;
     return task->watch->stopped ? task->watch->stopped : holds ? VR_OPTIMAL : VR_INACCURATE;
 }
 
+/* Whether x is so far out that the costs are lost among the terms of the gradient. */
+static bool is_far_out(const weighted *w, vr_status status) {
+    const vr_data *data = w->task->data;
+    if ((status != VR_OPTIMAL && status != VR_INACCURATE) || vr_is_linear(data)) return false;
+    double x = 0, cost = 0, terms = 0;
+    for (int j = 0; j < data->columns; j++) {
+        const double unit = w->system.unit[j];
+        x = vr_max(fabs(w->task->point->x[j]) / unit, x);
+        cost = vr_max(fabs(data->c[j]) * unit, cost);
+        terms = vr_max(w->task->point->z_size[j] * unit, terms);
+    }
+    return x > FAR_OUT && cost > 0 && cost < LOST * terms;
+}
+
 static vr_status solve(void *state, vr_task *task) {
     weighted *w = state;
     vr_system *system = &w->system;
+    w->task = task;
     if (system->root.shifted) task->warning = vr_root_warning(&system->root);
-    start(w, task);
-    const vr_status status = optimise(w);
+    if (!vr_task_continues(task)) start(w, task, true);
+    vr_status status = optimise(w);
+
+    /* A guess can go out along a ray unnoticed. Single steps from the origin show it to the check.
+     */
+    if (is_far_out(w, status)) {
+        task->start = VR_START_COLD;
+        start(w, task, false);
+        status = optimise(w);
+        if (is_far_out(w, status) && vr_has_run_away(task->data, task->point))
+            status = VR_INACCURATE;
+    }
     w->is_warm = status == VR_OPTIMAL;
     task->point->digits = w->is_warm ? vr_finish_digits(system, task->point) : 0;
     if (system->epsilon == 0) {

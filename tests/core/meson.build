@@ -2,7 +2,7 @@ support = static_library('support', 'plant.c', 'support.c', dependencies: test_d
 
 foreach name : [
   'accumulator', 'api', 'cases', 'check', 'forms', 'kernels', 'memory', 'paper', 'planted',
-  'threads',
+  'swamping', 'threads',
 ]
   program = executable(
     'test_' + name,

@@ -251,6 +251,30 @@ TEST(limits_stop_a_solve_that_can_then_go_on) {
     assert_int_equal(bits, 53);
 }
 
+TEST(a_solve_in_slices_takes_about_as_many_iterations) {
+    int64_t whole = 0, sliced = 0;
+    for (int k = 0; k < 200; k++) {
+        uint64_t seed = (uint64_t)k << 32;
+        planted q = plant(&seed, 60);
+        const vr_data data = data_of(&q);
+        vr_solver *solver = solver_for(&data, NULL);
+        whole += solved(solver, q.status)->iterations;
+        vr_solver_free(solver);
+
+        solver = solver_for(&data, &(vr_options){.iteration_limit = 10});
+        const vr_result *result = NULL;
+        for (int slice = 0; slice < 300 && (!result || result->status == VR_ITERATION_LIMIT);
+             slice++) {
+            assert_non_null(result = vr_solve(solver, NULL));
+            sliced += result->iterations;
+        }
+        assert_null(fault_of(&q, result));
+        vr_solver_free(solver);
+        free_planted(&q);
+    }
+    assert_in_range(sliced, whole / 2, 3 * whole / 2);
+}
+
 TEST(a_tolerance_that_doubles_cannot_meet_is_not_called_met) {
     vr_solver *solver = long_run(60, 90, 0, &(vr_options){.tolerance = 1e-30});
     assert_near(solved(solver, VR_INACCURATE)->primal_error, 0, 1e-13);
@@ -271,6 +295,7 @@ int main(void) {
         cmocka_unit_test(a_bad_warm_start_costs_time_only),
         cmocka_unit_test(a_good_warm_start_saves_the_iterations),
         cmocka_unit_test(limits_stop_a_solve_that_can_then_go_on),
+        cmocka_unit_test(a_solve_in_slices_takes_about_as_many_iterations),
         cmocka_unit_test(a_tolerance_that_doubles_cannot_meet_is_not_called_met),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -48,6 +48,14 @@ def test_solve_ls(constraints, W):
     assert_close(vrsolve.solve_ls(R, S, **constraints, W=W), theirs)
 
 
+def test_a_P_that_is_skew_by_rounding():
+    P, skew = R.T @ R, np.triu(np.ones((8, 8)), 1)
+    expected = qpsolvers.solve_qp(P, -R.T @ S, **BOX, solver="daqp")
+    assert_close(vrsolve.solve_qp(P + 1e-6 * (skew - skew.T), -R.T @ S, **BOX), expected)
+    with pytest.raises(vrsolve.ProblemError, match="not symmetric"):
+        vrsolve.solve_qp(np.triu(P), -R.T @ S)
+
+
 def test_sparse_matrices_and_another_solvers_settings():
     csc, rows = scipy.sparse.csc_matrix, INEQUALITIES | EQUALITIES
     given = rows | {"G": csc(G), "solver": "osqp", "eps_abs": 1e-6, "initvals": np.ones(8)}

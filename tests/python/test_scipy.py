@@ -169,6 +169,13 @@ def test_raises_the_same_exceptions(name, args, keywords, kind):
             getattr(module, name)(*args, **keywords)
 
 
+@pytest.mark.parametrize("far", [1e9, 1e20, 1e30])
+@pytest.mark.parametrize("lp", [([-1],), ([-2, -3], [[-3, 2], [3, -2]], [-5, 2])])
+def test_linprog_with_a_number_for_no_bound(lp, far):
+    ours, theirs = (module.linprog(*lp, bounds=(0, far)) for module in (vrsolve, scipy.optimize))
+    assert (ours.status, ours.fun) == (theirs.status, theirs.fun)
+
+
 def test_what_would_change_the_answer_is_refused():
     with pytest.raises(vrsolve.UnsupportedError, match="integrality"):
         vrsolve.linprog(**SMALL, integrality=[1, 0])

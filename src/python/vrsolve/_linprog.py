@@ -12,6 +12,8 @@ from ._records import Array, OptimizeResult, ProblemError, Result, UnsupportedEr
 
 NAMES = {"A": ("A_ub", "A_eq"), "x": "x0", "iteration_limit": "maxiter"}
 
+NO_BOUND = 1e20  # as in HiGHS
+
 METHODS = {"highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point"}
 
 STATUSES = {
@@ -59,7 +61,8 @@ def _bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
         if pairs.size != 2 or pairs.ndim > 2:
             raise ProblemError(f"bounds must be one pair, or {columns} pairs, not {pairs.shape}")
         pairs = np.broadcast_to(pairs.ravel(), (columns, 2))
-    return np.fmax(pairs[:, 0], -np.inf), np.fmin(pairs[:, 1], np.inf)  # None and NaN: no bound
+    lower, upper = pairs.T  # None and NaN are no bound either
+    return np.where(lower > -NO_BOUND, lower, -np.inf), np.where(upper < NO_BOUND, upper, np.inf)
 
 
 def _report(status: str, iterations: int) -> OptimizeResult:

@@ -94,6 +94,15 @@ def _solve(
     return result.x if result.status == "optimal" else None
 
 
+def _is_skew_by_rounding(P: Any) -> bool:
+    """Whether P differs from its transpose by no more than a product in float32 can."""
+    if P.shape != (P.shape[0],) * 2 or not P.shape[0]:
+        return False
+    P = P.tocsr() if is_sparse(P) else P
+    largest = abs(P).max()
+    return bool(largest < np.inf and 0 < abs(P - P.T).max() <= 1e-5 * largest)
+
+
 @_raising_as_qpsolvers
 def solve_qp(
     P: Matrix,
@@ -115,7 +124,13 @@ def solve_qp(
     """
     P = _matrix(P, "P")
     objective = {"P": P, "c": _vector(q, "q", P.shape[-1])}
-    return _solve(objective, P.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options)
+    rest = P.shape[-1], (G, h, A, b, lb, ub), initvals, verbose, options
+    try:
+        return _solve(objective, *rest)
+    except ProblemError:
+        if not _is_skew_by_rounding(P):
+            raise
+    return _solve({**objective, "P": (P + P.T) / 2}, *rest)
 
 
 def _weighted(R: Any, s: Array, W: Matrix) -> dict[str, Any]:
