@@ -9,9 +9,8 @@ enum { LEAST_ROWS = 16 };
  * which multipliers as large as a penalty make look small. */
 #define ROUNDING 1e-14
 
-#define MOST_LEVERAGE                                                                              \
-    1e4 /* the rows' terms times their multipliers, over the objective's terms                     \
-         */
+/* Of one cost over another, and of the rows' terms times their multipliers over the objective. */
+#define MOST_LEVERAGE 1e4
 
 typedef struct transposed {
     vr_transpose t;
@@ -60,14 +59,16 @@ static bool set_up(void *state, vr_task *task) {
 
 /* A light column takes up the rounding of its row. If it is a heavy penalty, that drowns the other
  * costs, and only the weighted form can hold it at its bound. */
-static bool drowns_costs(const vr_transpose *t, const vr_data *data, const vr_point *point) {
-    bool has_costs = false;
-    for (int k = 0; k < t->room; k++) has_costs |= data->c[t->heavy[k]] != 0;
-    if (!has_costs || !t->light_count) return false;
-    double rows = 0, objective = 0;
+static bool drowns_costs(const transposed *form, const vr_data *data, const vr_point *point) {
+    if (!form->t.light_count) return false;
+    double least = INFINITY, most = 0, rows = 0, objective = 0;
+    for (int j = 0; j < data->columns; j++) {
+        const double cost = fabs(data->c[j]) * (form->unit[j] > 0 ? form->unit[j] : 1);
+        if (cost > 0) least = vr_min(cost, least), most = vr_max(cost, most);
+        objective += fabs(data->c[j] * point->x[j]);
+    }
     for (int i = 0; i < data->A.rows; i++) rows += fabs(point->y[i]) * point->Ax_size[i];
-    for (int j = 0; j < data->columns; j++) objective += fabs(data->c[j] * point->x[j]);
-    return rows > MOST_LEVERAGE * objective;
+    return most > MOST_LEVERAGE * least && rows > MOST_LEVERAGE * objective;
 }
 
 static vr_status solve(void *state, vr_task *task) {
@@ -91,7 +92,7 @@ static vr_status solve(void *state, vr_task *task) {
     const double error = vr_check_optimal(data, point, status == VR_OPTIMAL ? form->unit : NULL);
     if (is_infeasible) return VR_INFEASIBLE;
     const bool holds = error <= task->tolerance && form->dual.primal_error <= ROUNDING &&
-                       !drowns_costs(&form->t, data, point);
+                       !drowns_costs(form, data, point);
     return status == VR_OPTIMAL && holds ? VR_OPTIMAL : task->watch->stopped;
 }
 

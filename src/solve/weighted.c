@@ -31,6 +31,7 @@ typedef struct history {
     double epsilon;                 /* before the objective was left out */
     int refinements;                /* passes in which the check held */
     bool is_feasible, has_ray;
+    bool is_plain; /* the start was cold, and made no guess */
 } history;
 
 typedef struct weighted {
@@ -166,6 +167,7 @@ static void start(weighted *w, vr_task *task, bool may_guess) {
         else if (suits_interior(system) && system->vr.qr.capacity == system->vr.D.rows)
             w->guess = vr_guess_by_interior;
     }
+    w->past.is_plain = task->start == VR_START_COLD && !w->guess;
     if (!resumes && !w->guess) choose_active_set(system, task);
     if (resumes && w->is_warm) vr_copy(task->data->A.rows, task->point->y, system->y);
 }
@@ -337,13 +339,12 @@ static vr_status solve(void *state, vr_task *task) {
 
     /* A guess can go out along a ray unnoticed. Single steps from the origin show it to the check.
      */
-    if (is_far_out(w, status)) {
+    if (!w->past.is_plain && is_far_out(w, status)) {
         task->start = VR_START_COLD;
         start(w, task, false);
         status = optimise(w);
-        if (is_far_out(w, status) && vr_has_run_away(task->data, task->point))
-            status = VR_INACCURATE;
     }
+    if (is_far_out(w, status) && vr_has_run_away(task->data, task->point)) status = VR_INACCURATE;
     w->is_warm = status == VR_OPTIMAL;
     task->point->digits = w->is_warm ? vr_finish_digits(system, task->point) : 0;
     if (system->epsilon == 0) {

@@ -18,11 +18,26 @@ TEST(far_limits_that_do_not_bind_change_nothing) {
     const double sizes[] = {1e7, 1e9, 1e20, 1e30};
     for (int k = 0; k < 800; k++) {
         uint64_t seed = (uint64_t)k << 32;
-        planted q = plant(&seed, k % 10 == 9 ? 70 : 8);
+        planted q = plant(&seed, k % 10 == 9 ? 70 : 20);
+        disguise(&seed, &q, 3);
         cap(q.n, sizes[k / 10 % COUNT(sizes)], q.lower, q.upper);
         cap(q.m, sizes[k / 10 % COUNT(sizes)], q.row_lower, q.row_upper);
         if (q.status != VR_UNBOUNDED) assert_planted_answer(&q);
         free_planted(&q);
+    }
+}
+
+TEST(far_bounds_do_not_hide_a_contradiction) {
+    const double sizes[] = {1e7, 1e9, 1e12, 1e20, 1e30};
+    for (int k = 0; k < COUNT(sizes); k++) { /* 5 ≤ 3x − 2y ≤ 2 */
+        vr_solver *solver = solver_for(&(vr_data){.c = VALUES(-2, -3),
+                                                  .A = vr_row_major(2, 2, VALUES(-3, 2, 3, -2)),
+                                                  .row_upper = VALUES(-5, 2),
+                                                  .lower = VALUES(0, 0),
+                                                  .upper = VALUES(sizes[k], sizes[k])},
+                                       NULL);
+        solved(solver, VR_INFEASIBLE);
+        vr_solver_free(solver);
     }
 }
 
@@ -55,18 +70,32 @@ TEST(far_limits_that_bind_are_kept) {
     }
 }
 
+/* Divides each x(j) by 7 where the data stay exact, so that there is rounding to be penalised. */
+static void put_x_between_doubles(planted *q) {
+    for (int j = 0; j < q->n; j++) {
+        if ((isfinite(q->lower[j]) && q->lower[j] != 0) ||
+            (isfinite(q->upper[j]) && q->upper[j] != 0))
+            continue;
+        q->c[j] *= 7;
+        for (int i = 0; i < q->m; i++) q->A[i * q->n + j] *= 7;
+    }
+}
+
 /* Every row may be broken, at a price far above its multiplier. The copies make the LP tall. */
 TEST(heavy_penalties_change_nothing) {
     int tried = 0;
-    for (int k = 0; k < 400; k++) {
+    for (int k = 0; k < 1500; k++) {
         uint64_t seed = (uint64_t)k << 32;
         planted q = plant(&seed, 30);
+        put_x_between_doubles(&q);
         const int m = 4 * q.m, n = q.n + 2 * m;
-        if (!q.p && !q.has_P && q.status != VR_INFEASIBLE && m) {
+        bool has_costs = false;
+        for (int j = 0; j < q.n; j++) has_costs |= q.c[j] != 0;
+        if (has_costs && !q.p && !q.has_P && q.status != VR_INFEASIBLE && m) {
             double *A = doubles(m, n), *low = doubles(m, 1), *high = doubles(m, 1);
             double *c = doubles(n, 1), *lower = doubles(n, 1), *upper = doubles(n, 1);
             for (int j = 0; j < n; j++) {
-                c[j] = j < q.n ? q.c[j] / 7 : k % 2 ? 1e10 : 1e14;
+                c[j] = j < q.n ? q.c[j] : k % 2 ? 1e10 : 1e14;
                 lower[j] = j < q.n ? q.lower[j] : 0, upper[j] = j < q.n ? q.upper[j] : INF;
             }
             for (int i = 0; i < m; i++) {
@@ -83,7 +112,7 @@ TEST(heavy_penalties_change_nothing) {
                                            NULL);
             const double objective = solved(solver, q.status)->objective;
             if (q.status == VR_OPTIMAL)
-                assert_near(7 * objective, q.objective, 1e-9 * q.objective_size);
+                assert_near(objective, q.objective, 1e-9 * q.objective_size);
             vr_solver_free(solver);
             free(A), free(low), free(high), free(c), free(lower), free(upper);
             tried++;
@@ -147,6 +176,7 @@ TEST(digits_of_exact_fits) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(far_limits_that_do_not_bind_change_nothing),
+        cmocka_unit_test(far_bounds_do_not_hide_a_contradiction),
         cmocka_unit_test(far_limits_that_bind_are_kept),
         cmocka_unit_test(heavy_penalties_change_nothing),
         cmocka_unit_test(rays_of_singular_objectives),
