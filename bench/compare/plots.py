@@ -35,7 +35,7 @@ def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
         axes.set(ylabel="error in x", xlabel="condition number")
     elif family != "files":
         sizes = sorted({run.size for run in runs})
-        axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes], fontsize=8)
+        axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes], fontsize=8, rotation=45)
         axes.set_xticks([], minor=True)
     if runs[0].kind == "Example 3":
         axes.set(xscale="linear", xlabel="m")

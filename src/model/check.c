@@ -13,6 +13,9 @@
 /* The share of its terms by which a sum must differ from 0 for its sign to be certain. */
 #define CERTAIN 1e-13
 
+/* An objective this many times smaller than its terms is computed again, more carefully. */
+#define CANCELLED 1e5
+
 void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data) {
     const int n = data->columns, m = data->A.rows, p = data->E.rows;
     point->x = vr_take_doubles(arena, n);
@@ -74,6 +77,17 @@ static double add_squares(const vr_data *data, vr_point *point) {
     return size;
 }
 
+/* ½xᵀPx + cᵀx + ½ridge·‖x‖², with Px in doubled precision. */
+static double careful_quadratic(const vr_data *data, vr_point *point) {
+    const int n = data->columns;
+    double *high = point->scratch, *low = high + n, value = 0;
+    vr_zero(2 * (ptrdiff_t)n, high);
+    vr_matrix_apply_doubled(&data->P, point->x, high, low);
+    for (int j = 0; j < n; j++)
+        value += point->x[j] * (0.5 * (high[j] + low[j] + data->ridge * point->x[j]) + data->c[j]);
+    return value;
+}
+
 /* Sets z and the objective, and returns the size of the objective's terms. */
 static double evaluate(const vr_data *data, vr_point *point) {
     const int n = data->columns, m = data->A.rows;
@@ -87,6 +101,7 @@ static double evaluate(const vr_data *data, vr_point *point) {
         z_size[j] += fabs(data->c[j]);
         size += fabs(x[j]) * z_size[j];
     }
+    if (data->P.layout && size > CANCELLED * fabs(value)) value = careful_quadratic(data, point);
     point->objective = value + data->offset;
     size += add_squares(data, point);
 

@@ -4,7 +4,7 @@
 
 #define EMPTY_ROW_MISS (4 * DBL_EPSILON)
 
-/* A limit is far from this size on, if it is also GAP times beyond the others. Taking one for far
+/* A limit is far from this size on, if it is also GAP times beyond another. Taking one for far
  * that is needed costs a second solve. */
 #define FAR 1e6
 #define GAP 1e3
@@ -50,14 +50,14 @@ static bool has_large(int count, const double *lower, const double *upper) {
     return false;
 }
 
-/* The largest limit that cannot be far: it is below FAR, or it keeps a value away from 0. */
-static double largest_near(int count, const double *lower, const double *upper) {
-    double largest = 0;
+/* The smallest limit, not 0, that is below FAR or keeps a value away from 0. Starts from `least`.
+ */
+static double smallest_near(double least, int count, const double *lower, const double *upper) {
     for (int i = 0; i < count; i++) {
-        if (lower[i] > -FAR) largest = vr_max(fabs(lower[i]), largest);
-        if (upper[i] < FAR) largest = vr_max(fabs(upper[i]), largest);
+        if (lower[i] > -FAR && lower[i] != 0) least = vr_min(fabs(lower[i]), least);
+        if (upper[i] < FAR && upper[i] != 0) least = vr_min(fabs(upper[i]), least);
     }
-    return largest;
+    return least;
 }
 
 static bool drop_beyond(double far, int count, double *lower, double *upper) {
@@ -73,9 +73,9 @@ bool vr_ease_far_limits(const vr_eased *eased, vr_data *data) {
     const int n = data->columns, m = data->A.rows;
     if (!has_large(n, data->lower, data->upper) && !has_large(m, data->row_lower, data->row_upper))
         return false;
-    const double far = vr_max(GAP * vr_max(largest_near(n, data->lower, data->upper),
-                                           largest_near(m, data->row_lower, data->row_upper)),
-                              FAR);
+    double near = smallest_near(INFINITY, n, data->lower, data->upper);
+    near = smallest_near(near, m, data->row_lower, data->row_upper);
+    const double far = isinf(near) ? FAR : vr_max(GAP * near, FAR);
     copy_limits(n, &data->lower, eased->lower);
     copy_limits(n, &data->upper, eased->upper);
     copy_limits(m, &data->row_lower, eased->row_lower);
@@ -84,13 +84,44 @@ bool vr_ease_far_limits(const vr_eased *eased, vr_data *data) {
     return drop_beyond(far, m, eased->row_lower, eased->row_upper) || has_far_bounds;
 }
 
-bool vr_keeps_far_limits(const vr_data *data, const vr_data *without, const vr_point *point) {
-    for (int j = 0; j < data->columns; j++)
-        if (!(data->lower[j] <= point->x[j] && point->x[j] <= data->upper[j])) return false;
-    for (int i = 0; i < data->A.rows; i++) {
-        const double lower = data->row_lower[i], upper = data->row_upper[i];
-        if (isinf(without->row_lower[i]) && lower <= -FAR && point->Ax[i] < lower) return false;
-        if (isinf(without->row_upper[i]) && upper >= FAR && point->Ax[i] > upper) return false;
+/* Limits that may be left out, the problem's own, and a point and a ray's effect on what they
+ * limit. */
+typedef struct limited {
+    int count;
+    double *lower, *upper;
+    const double *own_lower, *own_upper, *value, *change;
+} limited;
+
+static bool restore(limited l, bool all) {
+    bool found = false;
+    for (int i = 0; i < l.count; i++) {
+        const double lower = l.own_lower[i], upper = l.own_upper[i],
+                     change = l.change ? l.change[i] : 0;
+        if (lower <= -FAR && lower != l.lower[i] && (all || l.value[i] < lower || change < 0))
+            l.lower[i] = lower, found = true;
+        if (upper >= FAR && upper != l.upper[i] && (all || l.value[i] > upper || change > 0))
+            l.upper[i] = upper, found = true;
     }
-    return true;
+    return found;
+}
+
+bool vr_restore_far_limits(const vr_eased *eased, const vr_data *own, vr_point *point, bool has_ray,
+                           bool all) {
+    if (has_ray) vr_matrix_multiply(&own->A, point->ray, point->scratch);
+    const limited columns = {own->columns,
+                             eased->lower,
+                             eased->upper,
+                             own->lower,
+                             own->upper,
+                             point->x,
+                             has_ray ? point->ray : NULL};
+    const limited rows = {own->A.rows,
+                          eased->row_lower,
+                          eased->row_upper,
+                          own->row_lower,
+                          own->row_upper,
+                          point->Ax,
+                          has_ray ? point->scratch : NULL};
+    const bool has_bounds = restore(columns, all);
+    return restore(rows, all) || has_bounds;
 }

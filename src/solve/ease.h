@@ -22,7 +22,9 @@ bool vr_ease_empty_rows(const vr_eased *eased, vr_data *data);
  * is in, so that any violation looked like rounding. */
 bool vr_ease_far_limits(const vr_eased *eased, vr_data *data);
 
-/* Whether a point that has been checked without the far limits keeps to those of `data`. */
-bool vr_keeps_far_limits(const vr_data *data, const vr_data *without, const vr_point *point);
+/* Puts back those that a checked point breaks or its ray would meet, or all. Returns whether there
+ * were any. */
+bool vr_restore_far_limits(const vr_eased *eased, const vr_data *own, vr_point *point, bool has_ray,
+                           bool all);
 
 #endif

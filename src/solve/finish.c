@@ -7,6 +7,10 @@
 
 #define SNAP (8 * DBL_EPSILON)
 
+/* A ray's entries below this share of its largest are hidden by what the check allows its rows, so
+ * its slope must not rest on them. */
+#define LEAST_SLOPE 1e-11
+
 static const double CERTIFICATE_SNAPS[] = {1e-14, 1e-11, 0, 1e-8};
 enum { CERTIFICATE_TRIES = sizeof CERTIFICATE_SNAPS / sizeof *CERTIFICATE_SNAPS };
 
@@ -109,12 +113,16 @@ bool vr_finish_ray(const vr_system *system, vr_task *task, const double *directi
     const int n = system->data->columns;
     const double largest = vr_largest(n, direction);
     for (int k = 0; k < CERTIFICATE_TRIES; k++) {
+        double slope = 0, cost = 0;
         for (int j = 0; j < n; j++) {
             const double step = direction[j],
                          bound = step > 0 ? system->upper[j] : system->lower[j];
             const bool kept = isinf(bound) && fabs(step) > CERTIFICATE_SNAPS[k] * largest;
             task->point->ray[j] = kept ? step * system->unit[j] : 0;
+            slope += system->data->c[j] * task->point->ray[j];
+            if (kept) cost = vr_max(fabs(system->data->c[j]) * system->unit[j], cost);
         }
+        if (!(-slope > LEAST_SLOPE * cost * largest)) continue;
         normalise(n, task->point->ray);
         if (vr_check_ray(system->data, task->point, task->tolerance)) return true;
     }

@@ -82,16 +82,22 @@ static void write_targets(paper *p, double z0) {
     vr_scale(root->rank, -sqrt(0.5 / p->share), f);
 }
 
+/* A row's b is its limit nearer to 0, since a far one would swamp its terms. */
+static bool counts_from_upper(const vr_data *data, int i) {
+    return isfinite(data->row_upper[i]) && fabs(data->row_upper[i]) <= fabs(data->row_lower[i]);
+}
+
 static void add_slacks(paper *p) {
     const vr_data *data = p->task->data;
     vr_engine *vr = &p->vr;
     for (int i = 0; i < data->A.rows; i++) {
         const double lower = data->row_lower[i], upper = data->row_upper[i];
-        p->h[i] = isfinite(upper) ? upper : isfinite(lower) ? lower : 0;
+        const bool from_upper = counts_from_upper(data, i);
+        p->h[i] = from_upper ? upper : isfinite(lower) ? lower : 0;
         if (lower == upper) continue;
         vr->v.lower[vr->D.count] = isinf(lower) && isinf(upper) ? -INFINITY : 0;
         vr->v.upper[vr->D.count] = upper - lower;
-        vr_columns_push_single(&vr->D, i, isfinite(upper) ? 1 : -1);
+        vr_columns_push_single(&vr->D, i, from_upper ? 1 : -1);
     }
 }
 
@@ -251,7 +257,7 @@ static void conclude(const paper *p, double z0, vr_result *result) {
     for (int i = 0, slack = n; i < m; i++) {
         const bool is_equality = data->row_lower[i] == data->row_upper[i];
         const int at = is_equality ? VR_AT_LOWER : vr_state_of(&vr->v, slack++);
-        point->row_states[i] = (vr_state)(isfinite(data->row_upper[i]) ? -at : at);
+        point->row_states[i] = (vr_state)(counts_from_upper(data, i) ? -at : at);
         point->y[i] = at ? to_duals * vr->r[i] : 0;
     }
     point->digits = 0;

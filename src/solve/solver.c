@@ -9,6 +9,8 @@
 #define DEFAULT_TOLERANCE 1e-9
 #define DEFAULT_EPSILON 1e-5
 
+enum { MOST_RESTORINGS = 3 }; /* of some far limits, each with its solve; then all come back */
+
 /* ---- Options ---- */
 
 static vr_code check_options(const vr_options *options, vr_error *error) {
@@ -136,14 +138,6 @@ static vr_task task_of(vr_solver *solver, vr_watch *watch, vr_error *error) {
                      .error = error};
 }
 
-/* Points solver->data back at its own limits, and then at those that leave out empty rows. */
-static bool take_own_limits(vr_solver *solver, bool eases) {
-    vr_data *data = &solver->data;
-    data->lower = solver->lower, data->upper = solver->upper;
-    data->row_lower = solver->row_lower, data->row_upper = solver->row_upper;
-    return eases && vr_ease_empty_rows(&solver->eased, data);
-}
-
 static vr_status run_chain(vr_solver *solver, vr_task *task) {
     const vr_data *data = task->data;
     vr_point *point = task->point;
@@ -160,41 +154,46 @@ static vr_status run_chain(vr_solver *solver, vr_task *task) {
     return status;
 }
 
-/* After a solve without the far limits. They are only taken in once the other constraints are known
- * to have a feasible point. */
-static vr_status restore_far_limits(vr_solver *solver, vr_task *task, vr_status status) {
-    const vr_data without = solver->data, *data = &solver->data;
+/* Solves without the far limits, and puts back those that prove to be needed, but only once the
+ * other constraints are known to have a feasible point. */
+static vr_status run_eased(vr_solver *solver, vr_task *task, const vr_data *own) {
     vr_point *point = task->point;
-    take_own_limits(solver, false);
-    const bool keeps = vr_keeps_far_limits(data, &without, point);
-    if (status == VR_OPTIMAL && keeps) return status;
-    take_own_limits(solver, true);
-    const bool is_feasible = point->primal_error <= task->tolerance;
-    if (is_feasible && status != VR_INFEASIBLE && !task->watch->stopped) {
-        task->start = VR_START_COLD;
-        solver->has_far_limits = true;
-        return run_chain(solver, task);
+    vr_status status;
+    for (;; solver->restorings++, task->start = VR_START_COLD) {
+        status = run_chain(solver, task);
+        if (task->code) return status;
+        if (solver->was_stopped || status == VR_INFEASIBLE ||
+            !(point->primal_error <= task->tolerance))
+            break;
+        const bool all = status == VR_INACCURATE || solver->restorings == MOST_RESTORINGS;
+        if (!vr_restore_far_limits(&solver->eased, own, point, status == VR_UNBOUNDED, all))
+            return status;
     }
-    for (int j = 0; !keeps && j < data->columns; j++)
-        point->x[j] = vr_clamp(point->x[j], data->lower[j], data->upper[j]);
-    if (!keeps) vr_check_optimal(data, point, NULL);
-    point->digits = 0;
-    return status == VR_INFEASIBLE || !task->watch->stopped ? status : task->watch->stopped;
+    for (int j = 0; j < own->columns; j++)
+        point->x[j] = vr_clamp(point->x[j], own->lower[j], own->upper[j]);
+    vr_check_optimal(own, point, NULL);
+    return status;
 }
 
 vr_code vr_solver_run(vr_solver *solver, vr_watch *watch, vr_status *status, vr_error *error) {
     vr_task task = task_of(solver, watch, error);
-    if (take_own_limits(solver, true))
-        task.warning = "a row without entries has limits that miss 0 by rounding; it was ignored";
-    if (solver->has_far_limits && !vr_task_continues(&task)) { /* a point out there is no start */
-        if (task.start == VR_START_RESUME) task.start = VR_START_COLD;
-        solver->has_far_limits = false;
+    vr_data *data = &solver->data;
+    const vr_data own = *data;
+    const vr_eased *eased = &solver->eased;
+    if (solver->restorings && vr_task_continues(&task)) {
+        data->lower = eased->lower, data->upper = eased->upper;
+        data->row_lower = eased->row_lower, data->row_upper = eased->row_upper;
+    } else {
+        if (solver->restorings && task.start == VR_START_RESUME)
+            task.start = VR_START_COLD; /* a point on a far limit is no start */
+        solver->restorings = 0;
+        solver->has_empty_rows = vr_ease_empty_rows(eased, data);
     }
-    const bool is_eased =
-        !solver->has_far_limits && vr_ease_far_limits(&solver->eased, &solver->data);
-    *status = run_chain(solver, &task);
-    if (is_eased && !task.code) *status = restore_far_limits(solver, &task, *status);
-    take_own_limits(solver, false);
+    if (solver->has_empty_rows)
+        task.warning = "a row without entries has limits that miss 0 by rounding; it was ignored";
+    const bool has_far_limits = solver->restorings || vr_ease_far_limits(eased, data);
+    *status = has_far_limits ? run_eased(solver, &task, &own) : run_chain(solver, &task);
+    *data = own;
     solver->result.warning = task.warning;
     return task.code;
 }

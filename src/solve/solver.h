@@ -21,7 +21,8 @@ struct vr_solver {
     vr_point point;
     vr_start start;
     bool was_stopped;    /* the last solve was, and no update has come since */
-    bool has_far_limits; /* the last solve had to take them in */
+    bool has_empty_rows; /* that the last solve left out */
+    int restorings;      /* of far limits, in the last solve */
     vr_result result;
     double *row_duals, *reduced_costs; /* as the result shows them */
     vr_exact *exact;

@@ -21,7 +21,7 @@ enum {
 #define SHARP 1e-14        /* an error of the check, or a relative step, that is only rounding */
 #define NO_VIOLATION 1e-22 /* beside x: what doubled precision leaves */
 #define FAR_OUT 1e4        /* an x that no limit of the scaled problem calls for */
-#define LOST 1e-8          /* costs this small beside the terms of the gradient */
+#define LOST 1e-8          /* data this small beside the terms of their equations */
 #define STALL 0.05         /* a residual that keeps this share of itself in a pass */
 
 /* What the passes so far have shown. */
@@ -31,7 +31,7 @@ typedef struct history {
     double epsilon;                 /* before the objective was left out */
     int refinements;                /* passes in which the check held */
     bool is_feasible, has_ray;
-    bool is_plain; /* the start was cold, and made no guess */
+    bool is_cold, is_plain; /* the start was cold, and made no guess either */
 } history;
 
 typedef struct weighted {
@@ -124,8 +124,8 @@ static void place_variables(vr_system *system, const vr_task *task) {
             vr_place(system->x[j], state_of(task, j), system->lower[j], system->upper[j]);
 }
 
-/* A cold start holds the slacks that have room, and the free variables, which will all enter. */
-static void choose_active_set(vr_system *system, const vr_task *task) {
+/* A cold start holds the slacks that have room, and may guess that the free variables all enter. */
+static void choose_active_set(vr_system *system, const vr_task *task, bool may_guess) {
     const int n = task->data->columns;
     vr_engine *vr = &system->vr;
     int count = 0;
@@ -135,7 +135,7 @@ static void choose_active_set(vr_system *system, const vr_task *task) {
         if (task->start == VR_START_COLD && j >= n)
             is_active &= vr_state_at(system->x[j], lower, upper) == VR_NOT_HELD;
         else if (task->start == VR_START_COLD)
-            is_active &= isinf(lower) && isinf(upper);
+            is_active &= may_guess && isinf(lower) && isinf(upper);
         if (is_active) vr->active[count++] = j;
     }
     vr_engine_start_with(vr, count);
@@ -167,8 +167,9 @@ static void start(weighted *w, vr_task *task, bool may_guess) {
         else if (suits_interior(system) && system->vr.qr.capacity == system->vr.D.rows)
             w->guess = vr_guess_by_interior;
     }
-    w->past.is_plain = task->start == VR_START_COLD && !w->guess;
-    if (!resumes && !w->guess) choose_active_set(system, task);
+    w->past.is_cold = task->start == VR_START_COLD;
+    w->past.is_plain = !may_guess;
+    if (!resumes && !w->guess) choose_active_set(system, task, may_guess);
     if (resumes && w->is_warm) vr_copy(task->data->A.rows, task->point->y, system->y);
 }
 
@@ -315,10 +316,10 @@ static vr_status optimise(weighted *w) {
     return task->watch->stopped ? task->watch->stopped : holds ? VR_OPTIMAL : VR_INACCURATE;
 }
 
-/* Whether x is so far out that the costs are lost among the terms of the gradient. */
+/* Whether x is so far out that the rows' limits, or the costs, are lost among the terms. */
 static bool is_far_out(const weighted *w, vr_status status) {
     const vr_data *data = w->task->data;
-    if ((status != VR_OPTIMAL && status != VR_INACCURATE) || vr_is_linear(data)) return false;
+    if (status != VR_OPTIMAL && status != VR_INACCURATE) return false;
     double x = 0, cost = 0, terms = 0;
     for (int j = 0; j < data->columns; j++) {
         const double unit = w->system.unit[j];
@@ -326,7 +327,8 @@ static bool is_far_out(const weighted *w, vr_status status) {
         cost = vr_max(fabs(data->c[j]) * unit, cost);
         terms = vr_max(w->task->point->z_size[j] * unit, terms);
     }
-    return x > FAR_OUT && cost > 0 && cost < LOST * terms;
+    if (data->A.rows && LOST * x > 1) return true;
+    return x > FAR_OUT && cost > 0 && cost < LOST * terms && !vr_is_linear(data);
 }
 
 static vr_status solve(void *state, vr_task *task) {
@@ -336,9 +338,14 @@ static vr_status solve(void *state, vr_task *task) {
     if (system->root.shifted) task->warning = vr_root_warning(&system->root);
     if (!vr_task_continues(task)) start(w, task, true);
     vr_status status = optimise(w);
+    if (status == VR_INACCURATE && !w->past.is_cold) { /* a bad start must cost time only */
+        task->start = VR_START_COLD;
+        set_up(w, task);
+        start(w, task, true);
+        status = optimise(w);
+    }
 
-    /* A guess can go out along a ray unnoticed. Single steps from the origin show it to the check.
-     */
+    /* A guess can go far out along a ray or a flat direction, as single steps do not. */
     if (!w->past.is_plain && is_far_out(w, status)) {
         task->start = VR_START_COLD;
         start(w, task, false);

@@ -201,6 +201,8 @@ TEST(step_19_and_vra_see_infeasibility) {
     vr_solver_free(solver);
     data.row_upper = VALUES(4, 4);
     expect_verdict(&data, vra, VR_VERDICT_SOLVED);
+    data.row_upper = VALUES(1, 1e20);
+    expect_verdict(&data, vra, VR_VERDICT_NO_SOLUTION);
 }
 
 int main(void) {

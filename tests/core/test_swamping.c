@@ -70,6 +70,81 @@ TEST(far_limits_that_bind_are_kept) {
     }
 }
 
+TEST(far_limits_come_back_one_by_one) {
+    /* The rows contradict each other, and the last variable is in neither. */
+    vr_data data = {.c = VALUES(-2, -3, -1),
+                    .A = vr_row_major(2, 3, VALUES(-3, 2, 0, 3, -2, 0)),
+                    .row_upper = VALUES(-5, 2),
+                    .lower = VALUES(0, 0, 1e7),
+                    .upper = VALUES(1e9, 1e9, 1e9)};
+    vr_solver *solver = solver_for(&data, NULL);
+    solved(solver, VR_INFEASIBLE);
+    vr_solver_free(solver);
+
+    /* Only the last needs its bound; the others may go anywhere along 3x − 2y = 5 at no cost. */
+    data.c = VALUES(3, -2, -1e-20), data.row_upper = VALUES(-5, 6);
+    data.upper = VALUES(1e20, 1e20, 1e20);
+    solver = solver_for(&data, NULL);
+    assert_near(solved(solver, VR_OPTIMAL)->objective, 4, 1e-12);
+    vr_solver_free(solver);
+}
+
+/* Each has a direction that meets no limit and costs nothing; its rounding must not make a ray. */
+TEST(a_flat_direction_is_no_ray) {
+    /* The first two rows add up to y ≥ −2. */
+    vr_solver *small =
+        solver_for(&(vr_data){.c = VALUES(0, 1, 0),
+                              .A = vr_row_major(3, 3, VALUES(-3, 0, 3, 3, 1, -3, -1, 1, -3)),
+                              .row_lower = VALUES(-1, -1, -1)},
+                   NULL);
+    assert_near(solved(small, VR_OPTIMAL)->objective, -2, 1e-14);
+    vr_solver_free(small);
+    for (int power = 0; power < 10; power++) {
+        const double B = pow(10, power);
+        vr_solver *solver =
+            solver_for(&(vr_data){.c = VALUES(2, -1, 3, 0, 0),
+                                  .A = vr_row_major(4, 5,
+                                                    VALUES(0, -3, -2, -1, 1, -1, 3, 3, 3, 3, 0, 3,
+                                                           1, 3, -1, -2, -3, 0, 1, -1)),
+                                  .row_lower = VALUES(-B, -B, -B, -B),
+                                  .lower = VALUES(-B, -INF, -B, -B, -INF),
+                                  .upper = VALUES(B, INF, B, INF, INF)},
+                       NULL);
+        /* The first and last rows add up to 6x(1) ≤ 2B − 2x(0) − 2x(2), so the least is at x(0) =
+         * x(2) = −B. */
+        assert_near(solved(solver, VR_OPTIMAL)->objective, -6 * B, 1e-12 * B);
+        vr_solver_free(solver);
+    }
+}
+
+TEST(the_objective_survives_cancellation) {
+    /* With t = x − 3y it is t²/2 − 2t/3 − 4x/3, so x = B and t = 2/3. */
+    const double B = 1e12;
+    vr_solver *solver = solver_for(&(vr_data){.P = vr_row_major(2, 2, VALUES(1, -3, -3, 9)),
+                                              .c = VALUES(-2, 2),
+                                              .upper = VALUES(B, B)},
+                                   NULL);
+    assert_near(solved(solver, VR_OPTIMAL)->objective, -4 * B / 3 - 2.0 / 9, 1e-14 * B);
+    vr_solver_free(solver);
+}
+
+/* The last variables make a triangle with pivots of 1 and a condition of 1e19. */
+TEST(free_variables_that_are_nearly_dependent) {
+    enum { M = 20, N = 2 * M };
+    double A[M * N] = {0}, b[M], c[N] = {0}, objective = 0;
+    for (int i = 0; i < M; i++) {
+        for (int j = 0; j < M; j++) A[i * N + j] = (i == j) + 0.1 * cos(i * j);
+        A[i * N + N - 1 - i] = 1;
+        if (i + 1 < M) A[i * N + N - 2 - i] = -10;
+        for (int j = 0; j < N; j++) c[j] += A[i * N + j]; /* every multiplier is 1 */
+        objective += b[i] = 1 + sin(i);
+    }
+    vr_solver *solver = solver_for(
+        &(vr_data){.c = c, .A = vr_row_major(M, N, A), .row_lower = b, .row_upper = b}, NULL);
+    assert_near(solved(solver, VR_OPTIMAL)->objective, objective, 1e-8);
+    vr_solver_free(solver);
+}
+
 /* Divides each x(j) by 7 where the data stay exact, so that there is rounding to be penalised. */
 static void put_x_between_doubles(planted *q) {
     for (int j = 0; j < q->n; j++) {
@@ -178,6 +253,10 @@ int main(void) {
         cmocka_unit_test(far_limits_that_do_not_bind_change_nothing),
         cmocka_unit_test(far_bounds_do_not_hide_a_contradiction),
         cmocka_unit_test(far_limits_that_bind_are_kept),
+        cmocka_unit_test(far_limits_come_back_one_by_one),
+        cmocka_unit_test(a_flat_direction_is_no_ray),
+        cmocka_unit_test(the_objective_survives_cancellation),
+        cmocka_unit_test(free_variables_that_are_nearly_dependent),
         cmocka_unit_test(heavy_penalties_change_nothing),
         cmocka_unit_test(rays_of_singular_objectives),
         cmocka_unit_test(digits_of_exact_fits),
