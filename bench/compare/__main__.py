@@ -52,6 +52,7 @@ def parse() -> argparse.Namespace:
     for folder in options.folders:
         if not folder.is_dir():
             parser.error(f"{folder} is neither a family nor a folder")
+    options.brief = not (families or options.full or options.match)
     has_models = options.folders or options.saved
     options.families = families or [
         f for f in cases.SIZES if has_models or f not in cases.FROM_FILES
@@ -78,6 +79,7 @@ def parse() -> argparse.Namespace:
 def entrants(family: str, case: cases.Case, options: argparse.Namespace) -> Iterator[Run]:
     cores = len(os.sched_getaffinity(0))
     both = case.parallel and not case.large and cores > 1
+    both &= not options.brief or family in ("nnls", "tall", "many", "qp") or case.size <= 100
     for threads in [options.threads] if options.threads else [1, cores] if both else [1]:
         for solver in OURS, *case.peers:
             # The others call no threaded BLAS, except to form EᵀE.
@@ -103,6 +105,9 @@ def run_stream(options: argparse.Namespace) -> Iterator[Run]:
     if options.list:
         print("stream 50 columns")
         return
+    if options.brief:
+        yield from show([runner.stream(10**6)])
+        return
     small = [runner.stream(rows) for rows in (10**6, 10**6, 10**7, 10**6, 10**6)]
     large = small.pop(2)
     worst = min(small, key=lambda run: run.status == "ok")
@@ -120,7 +125,8 @@ def run_family(family: str, options: argparse.Namespace) -> Iterator[Run]:
         chosen = cases.FROM_FILES[family](cases.model_files(*options.folders))
     for case in chosen:
         runs = list(entrants(family, case, options))
-        if runs and (options.full or not case.large) and options.pattern.search(case.name):
+        fits = cases.is_quick(family, case) if options.brief else options.full or not case.large
+        if runs and fits and options.pattern.search(case.name):
             if options.list:
                 print(family, case.name)
             else:

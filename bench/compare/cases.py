@@ -179,6 +179,14 @@ def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
 GENERATED = {f.__name__: f for f in (nnls, tall, constrained, many, lp, qp, accuracy, sparse)}
 FROM_FILES = {f.__name__: f for f in (sequences, files)}
 
+# Besides the large cases, a run of all families leaves out these sizes, to stay short.
+SLOW = {"nnls": (500,), "tall": (20000,), "many": (100_000,), "lp": (400, 5000), "sparse": (300,)}
+
+
+def is_quick(family: str, case: Case) -> bool:
+    return not case.large and case.size not in SLOW.get(family, ())
+
+
 # Every family, and what the size of its cases means.
 SIZES = {
     "nnls": "columns",
