@@ -2,7 +2,7 @@
 hilbert_deps = [vrsolve_static_dep]
 hilbert_args = []
 foreach name, peer : {
-  'GLPK': cc.find_library('glpk', has_headers: ['glpk.h'], required: false),
+  'GLPK': cc.find_library('glpk', required: false), # Meson would never repeat a test for its header
   'CLP': dependency('clp', required: false, include_type: 'system', method: 'pkg-config'),
   'GMP': dependency('gmp', required: false), # to write and read QSopt_ex's fractions
 }
