@@ -159,6 +159,20 @@ void vr_allowed_misses(const vr_data *data, vr_point *point, vr_units *units, do
             tolerance / 2 * (vr_min(allowed[i], ORDINARY) + vr_min(FLOOR * x * row_unit[i], 1));
 }
 
+bool vr_misses_within(const vr_data *data, const vr_point *point, const double *allowed) {
+    for (int i = 0; i < data->A.rows; i++)
+        if (!(fabs(point->row_shift[i] + vr_row_miss(data, point, i)) <= allowed[i])) return false;
+    return true;
+}
+
+void vr_narrow_to_check(const vr_data *data, const vr_point *point, double tolerance,
+                        double *allowed) {
+    for (int i = 0; i < data->A.rows; i++) {
+        const double terms = point->Ax.size[i];
+        if (terms > 4 * allowed[i]) allowed[i] = vr_min(tolerance / 2 * (terms + 1), allowed[i]);
+    }
+}
+
 /* ---- What is left of the gradient ---- */
 
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {

@@ -34,6 +34,14 @@ bool vr_could_hide_contradiction(const vr_data *data, const vr_point *point, con
 void vr_allowed_misses(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
                        double *allowed);
 
+/* Whether each row's miss, its shift included, is that small. */
+bool vr_misses_within(const vr_data *data, const vr_point *point, const double *allowed);
+
+/* Narrows the allowed misses to what the check will pass, in rows whose terms are more than noise.
+ * A contradiction between the two sizes neither proves infeasibility nor allows an optimum. */
+void vr_narrow_to_check(const vr_data *data, const vr_point *point, double tolerance,
+                        double *allowed);
+
 /* Whether the objective is a sum of squares whose residuals are only rounding. */
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
 

@@ -45,44 +45,46 @@ void vr_search_start(vr_search *search, vr_system *system, const vr_point *from)
     vr_evaluate_doubled(data, point);
 }
 
-/* Takes up the misses themselves if each is allowed. Otherwise the certificate's rows share its
- * excess, each in proportion to what it is allowed. */
-static void shift_rows(vr_search *search, double excess) {
+/* Shifts each row by its miss, if that is allowed for all of them. */
+static bool take_up_misses(vr_search *search) {
     const vr_data *data = &search->data;
     vr_point *point = &search->point;
-    bool is_allowed = true;
-    for (int i = 0; i < data->A.rows; i++)
-        is_allowed &= fabs(point->row_shift[i] + vr_row_miss(data, point, i)) <= search->allowed[i];
-    for (int i = 0; i < data->A.rows; i++)
-        if (is_allowed)
-            point->row_shift[i] += vr_row_miss(data, point, i);
-        else if (point->ray[i] != 0)
-            point->row_shift[i] = -copysign(excess * search->allowed[i], point->ray[i]);
-    forget_y(search);
+    if (!vr_misses_within(data, point, search->allowed)) return false;
+    for (int i = 0; i < data->A.rows; i++) point->row_shift[i] += vr_row_miss(data, point, i);
+    return true;
+}
+
+static double allowance_of_ray(const vr_search *search) {
+    double sum = 0;
+    for (int i = 0; i < search->data.A.rows; i++)
+        sum += fabs(search->point.ray[i]) * search->allowed[i];
+    return sum;
+}
+
+/* The certificate's rows share its excess, each in proportion to what it is allowed. */
+static void share_excess(vr_search *search, double excess) {
+    vr_point *point = &search->point;
+    const double share = excess / allowance_of_ray(search);
+    for (int i = 0; i < search->data.A.rows; i++)
+        if (point->ray[i] != 0)
+            point->row_shift[i] = -copysign(share * search->allowed[i], point->ray[i]);
 }
 
 /* After a pass that has not lowered the residual. */
 static vr_feasibility weigh_contradiction(vr_search *search, vr_units *units, double tolerance) {
     const vr_data *data = &search->data;
     vr_point *point = &search->point;
-    double *allowed = search->allowed;
-    vr_allowed_misses(data, point, units, tolerance, allowed);
-    double excess = vr_farkas_excess(data, point, units, point->y, allowed);
-    if (excess > 1) return VR_FEASIBILITY_REFUTED;
+    vr_allowed_misses(data, point, units, tolerance, search->allowed);
+    const double multiple = vr_farkas_excess(data, point, units, point->y, search->allowed);
+    if (multiple > 1) return VR_FEASIBILITY_REFUTED;
+    const double excess = multiple > 0 ? multiple * allowance_of_ray(search) : 0;
 
-    /* No row may be shifted by more than the check will take, unless its terms are only noise. */
-    bool is_met = search->residual <= VR_ROUNDING;
-    for (int i = 0; i < data->A.rows; i++) {
-        const double terms = point->Ax.size[i];
-        if (terms > 4 * allowed[i]) allowed[i] = vr_min(tolerance / 2 * (terms + 1), allowed[i]);
-        is_met &= fabs(vr_row_miss(data, point, i)) <= allowed[i];
+    vr_narrow_to_check(data, point, tolerance, search->allowed);
+    if (search->residual <= VR_ROUNDING && take_up_misses(search)) return VR_FEASIBILITY_SHOWN;
+    if (excess > 0) {
+        if (!take_up_misses(search)) share_excess(search, excess);
+        forget_y(search);
     }
-    if (is_met) {
-        for (int i = 0; i < data->A.rows; i++) point->row_shift[i] += vr_row_miss(data, point, i);
-        return VR_FEASIBILITY_SHOWN;
-    }
-    if (excess > 0) excess = vr_farkas_excess(data, point, units, point->y, allowed);
-    if (excess > 0) shift_rows(search, excess);
     vr_evaluate_doubled(data, point);
     return VR_FEASIBILITY_UNKNOWN;
 }

@@ -253,13 +253,19 @@ static bool is_at_rest(vr_weighted *w, double step) {
 }
 
 /* Rows may stall at rounding. Once a search has shown that they can be met, and a smaller ε would
- * drown the costs, they may stall at what the engine takes for a dependent column. */
+ * drown the costs, they may stall at what the engine takes for a dependent column, if rows that
+ * contradict each other would be allowed as much. */
 static bool may_stall(vr_weighted *w, double residual) {
+    const vr_data *data = w->system.data;
     const vr_history *past = &w->past;
+    vr_units *units = &w->system.refiner.units;
     if (past->must_converge) return false;
-    return vr_meets_rows_to_rounding(w->system.data, &w->point, &w->system.refiner.units) ||
-           (past->has_searched && past->is_feasible && w->epsilon <= scaled(w, DROWNING_EPSILON) &&
-            residual <= UNRESOLVED);
+    if (vr_meets_rows_to_rounding(data, &w->point, units)) return true;
+    if (!past->has_searched || !past->is_feasible || w->epsilon > scaled(w, DROWNING_EPSILON) ||
+        !(residual <= UNRESOLVED))
+        return false;
+    vr_allowed_misses(data, &w->point, units, w->task->tolerance, w->search.allowed);
+    return vr_misses_within(data, &w->point, w->search.allowed);
 }
 
 /* Stores a pass, and returns whether its point is the optimum. If not, it prepares the next. */
