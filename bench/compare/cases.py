@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from . import applications as apps
 from . import problems
 from .checker import Problem
 
-QP_PEERS = ("daqp", "quadprog", "piqp")
+QP_PEERS = ("daqp", "quadprog", "piqp", "proxqp")
 NNLS_PEERS = ("scipy", "daqp", "piqp")
 SIMPLEX_PEERS = ("highs", "clp-dual", "clp-primal", "glpk-dual", "glpk-primal")
 LP_PEERS: tuple[str, ...] = (*SIMPLEX_PEERS, "highs-ipm", "piqp")
@@ -108,6 +109,42 @@ def qp() -> Iterator[Case]:
             yield Case(f"control, {start}", n, peers, problems.control, (n,), False, False, warm)
 
 
+def applications() -> Iterator[Case]:
+    for kind, generator, sizes, more in (
+        ("hard-margin SVM", apps.hard_margin_svm, (1500,), ()),
+        ("soft-margin SVM", apps.soft_margin_svm, (200,), ()),
+        ("kernel SVM", apps.kernel_svm, (100, 500), ()),
+        ("lasso", apps.lasso, (100,), ()),
+        ("monotone polynomial", apps.monotone_polynomial, (1500,), ()),
+        ("convex spline", apps.convex_spline, (40,), ()),
+        ("monotone deblurring", apps.monotone_deblurring, (30, 300), ()),
+        ("wide fit in a polytope", apps.wide_fit, (1500,), ()),
+        ("portfolio from 60 periods", apps.short_history, (100, 400), ()),
+        ("Chebyshev centre", apps.chebyshev_centre, (40,), ("highs", "clp-dual", "glpk-dual")),
+        ("inverse kinematics", apps.inverse_kinematics, (30,), ()),
+        ("whole-body control", apps.whole_body_control, (30,), ()),
+    ):
+        for size in sizes:
+            yield Case(kind, size, QP_PEERS + more, generator, (size,), parallel=False)
+    arguments = "positive", 30_000, 150
+    yield Case("tall NNLS", 30_000, NNLS_PEERS, problems.nnls, arguments, parallel=False)
+
+
+def sweep() -> Iterator[Case]:
+    n = problems.SWEEP_COLUMNS
+    objectives: list[tuple[str, str, int, float]] = [("linear", "c", 0, 1)]
+    for part in "EP":
+        objectives += [(f"{part} of rank 1", part, 1, 1), (f"{part} of rank n-1", part, n - 1, 10)]
+        objectives += [(f"{part} of condition 1e{k}", part, n, 10.0**k) for k in (2, 7, 12)]
+    for share in 0, 0.2, 0.8:
+        for name, *objective in objectives:
+            kind = f"{name}, {share:.0%} equalities"
+            for m in n // 10, n, 3 * n, 30 * n, 300 * n:
+                peers = QP_PEERS if m <= 3 * n else QP_PEERS[:3]  # ProxQP falls behind
+                peers += ("highs", "clp-dual") * (name == "linear")
+                yield Case(kind, m, peers, problems.sweep, (*objective, m, share), parallel=False)
+
+
 def accuracy() -> Iterator[Case]:
     for kind, equalities, peers in (
         ("bounds", 0, ("scipy", "scipy-bvls", "scipy-trf", *QP_PEERS)),
@@ -182,7 +219,10 @@ def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
                     yield Case(kind, p.columns, peers, given(p), (), False, False, warm, own)
 
 
-GENERATED = {f.__name__: f for f in (nnls, tall, constrained, many, lp, qp, accuracy, sparse)}
+GENERATED = {
+    f.__name__: f
+    for f in (nnls, tall, constrained, many, lp, qp, applications, sweep, accuracy, sparse)
+}
 FROM_FILES = {f.__name__: f for f in (sequences, files)}
 
 # Besides the large cases, a run of all families leaves out these sizes, to stay short.
@@ -202,6 +242,8 @@ SIZES = {
     "stream": "rows",
     "lp": "rows",
     "qp": "variables",
+    "applications": "points, rows or variables",
+    "sweep": "rows",
     "accuracy": "condition, or m",
     "sparse": "rows",
     "sequences": "variables",

@@ -171,7 +171,8 @@ def relative_residual(p: Problem, answer: Answer) -> float:
     On an ill-conditioned E the gradient is small long before the residual is least. Every x within
     the bounds is feasible, so one solver's smaller residual proves that another stopped short.
     """
-    if p.E is None or p.f is None or p.rows or p.changing or answer.status != "optimal":
+    is_fit = not (p.rows or p.changing or p.c.any()) and answer.status == "optimal"
+    if p.E is None or p.f is None or not is_fit:
         return np.nan
     x = np.clip(answer.x, p.lower, p.upper)
     return float(np.linalg.norm(p.E @ x - p.f) / np.linalg.norm(p.f))

@@ -175,6 +175,34 @@ def control(rng: Generator, n: int) -> Problem:
     return Problem(P=gram(response) + 0.01 * np.eye(n), c=c, A=response, **limits, **bounds)
 
 
+# ---- The sweep -------------------------------------------------------------------------------
+
+SWEEP_COLUMNS = 50
+
+
+def sweep(rng: Generator, part: str, rank: int, condition: float, m: int, share: float) -> Problem:
+    """An objective that pulls x out of a box, inside m rows of which some are equalities.
+
+    `part` is c, E or P, and `condition` is that of the part. `share` is of the lesser of the rows
+    and the columns.
+    """
+    n = SWEEP_COLUMNS
+    A, inside = rng.standard_normal((m, n)), rng.uniform(-0.5, 0.5, n)
+    b, equal = A @ inside, np.arange(m) < round(share * min(m, n))
+    room = np.where(equal, 0, n**0.5 * rng.uniform(0.1, 1, m))
+    parts = {"A": A, "row_lower": np.where(equal, b, -np.inf), "row_upper": b + room}
+    parts |= {"lower": -np.ones(n), "upper": np.ones(n)}
+    if part == "c":
+        return Problem(c=rng.standard_normal(n), **parts)
+    E = conditioned(rng, 2 * n, rank, condition if part == "E" else condition**0.5)
+    E = E if rank == n else E @ np.linalg.qr(rng.standard_normal((n, rank))).Q.T
+    f = observe(rng, E, 2 * rng.standard_normal(n))
+    if part == "E":
+        return Problem(E=E, f=f, **parts)
+    c = -f @ E
+    return Problem(P=gram(E), c=c + 0.01 * c.std() * rng.standard_normal(n), **parts)
+
+
 # ---- Model files -----------------------------------------------------------------------------
 
 

@@ -69,7 +69,7 @@ def quadratic(p: Problem) -> Callable[[], tuple[Array, Array]]:
     """A call that gives a dense P and c. For least squares it forms EᵀE, which dsyrk does."""
     E, f = p.E, p.f
     if E is not None and f is not None:
-        return lambda: (E.T @ E, -(f @ E))
+        return lambda: (E.T @ E, p.c - f @ E if "c" in p.parts else -(f @ E))
     P = np.zeros((p.columns, p.columns)) if p.P is None else p.P
     return lambda: (P, p.c)
 
@@ -285,6 +285,39 @@ def piqp(p: Problem, ask: Request) -> Job:
     return Job(start, read, resume)
 
 
+def proxqp(p: Problem, ask: Request) -> Job:
+    p = dense(p)
+    module, objective = import_module("proxsuite").proxqp, quadratic(p)
+    equal, has_box = p.row_lower == p.row_upper, bool(bounded(p).any())
+    rows = {"A": p.A[equal], "b": p.row_lower[equal], "C": p.A[~equal]}
+    limits = {"l": p.row_lower[~equal], "u": p.row_upper[~equal]}
+    limits |= {"l_box": p.lower, "u_box": p.upper} if has_box else {}
+    limits = {name: np.clip(values, -1e20, 1e20) for name, values in limits.items()}
+    sizes = p.columns, len(rows["A"]), len(rows["C"])
+
+    def solve(solver: Any) -> Any:
+        solver.solve()
+        return solver, solver.results.x.copy(), -solver.results.y, -solver.results.z
+
+    def start() -> Any:
+        solver = module.dense.QP(*sizes, has_box)
+        solver.settings.eps_abs = solver.settings.eps_rel = ask.tolerance
+        solver.init(*objective(), **rows, **limits)
+        return solve(solver)
+
+    def resume(first: Any) -> Any:
+        first[0].settings.initial_guess = module.InitialGuess.WARM_START_WITH_PREVIOUS_RESULT
+        first[0].update(g=p.c, b=rows["b"], **limits)
+        return solve(first[0])
+
+    def read(result: Any) -> Answer:
+        y = np.empty(p.rows)
+        y[equal], y[~equal] = result[2], result[3][: sizes[2]]
+        return Answer("optimal", result[1], y)
+
+    return Job(start, read, resume)
+
+
 def osqp(p: Problem, ask: Request) -> Job:
     module, keep = import_module("osqp"), bounded(p)
     P, A = by_columns(sp.triu(p.P)), by_columns(np.r_[p.A, np.eye(p.columns)[keep]])
@@ -415,6 +448,7 @@ SOLVERS: dict[str, tuple[str, Adapter]] = {
     "daqp": ("daqp", daqp),
     "quadprog": ("quadprog", partial(stepwise, quadprog)),
     "piqp": ("piqp", partial(stepwise, piqp)),
+    "proxqp": ("proxsuite", partial(stepwise, proxqp)),
     "osqp": ("osqp", partial(stepwise, osqp)),
     "highs": ("highspy", partial(highs, "choose")),
     "highs-ipm": ("highspy", partial(highs, "ipm")),
