@@ -135,10 +135,4 @@ static inline void vr_solve_upper(int n, const double *L, int ld, double *x) {
         BLAS(dtrsv)(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, L, ld, x, 1);
 }
 
-/* Replaces a lower triangle with its Cholesky factor, if it has one. Spoils the upper triangle. */
-static inline bool vr_cholesky(int n, double *L, int ld) {
-    if (n < VR_BLAS_ORDER) return vr_kernels()->cholesky(n, L, ld);
-    return LAPACK(dpotrf)(LAPACK_COL_MAJOR, 'L', n, L, ld) == 0;
-}
-
 #endif

@@ -270,6 +270,43 @@ static int zeros(int n, const double *x) {
     return i;
 }
 
+/* log₂|x| to within 0.09: the leading bits of x, read as a whole number. */
+INLINE vec bits_of(vec x) {
+    typedef uint64_t pattern __attribute__((vector_size(sizeof(vec))));
+    const vec whole = (vec)((pattern)magnitude(x) >> 12 | (pattern)splat(0x1p52)) - 0x1p52;
+    return whole * 0x1p-40 - 1023;
+}
+
+typedef struct tally {
+    vec offset, least, totals, count;
+} tally;
+
+INLINE void tally_slice(tally *t, int count, const double *x, const double *shift, double *totals,
+                        double *counts) {
+    const vec value = load(x, count), size = bits_of(value) + t->offset + load(shift, count);
+    const vec term = (vec)((value != 0) & (bits)choose(size > t->least, size, t->least));
+    const vec one = (vec)((value != 0) & (bits)splat(1));
+    t->totals += term, t->count += one;
+    if (!totals) return;
+    store(totals, count, load(totals, count) + term);
+    store(counts, count, load(counts, count) + one);
+}
+
+static void tally_bits(int n, const double *x, double offset, const double *shift, double least,
+                       bool is_total, double *totals, double *count) {
+    tally t = {splat(offset), splat(least), splat(0), splat(0)};
+    int j = 0;
+    if (is_total) {
+        for (; j + LANES <= n; j += LANES) tally_slice(&t, LANES, x + j, shift + j, NULL, NULL);
+        if (j < n) tally_slice(&t, n - j, x + j, shift + j, NULL, NULL);
+        *totals += total(t.totals), *count += total(t.count);
+        return;
+    }
+    for (; j + LANES <= n; j += LANES)
+        tally_slice(&t, LANES, x + j, shift + j, totals + j, count + j);
+    if (j < n) tally_slice(&t, n - j, x + j, shift + j, totals + j, count + j);
+}
+
 typedef struct leader {
     vec top, where, index; /* in each lane: the best score, its j, and the next j */
 } leader;
@@ -363,14 +400,16 @@ static void solve_transposed(int n, const double *L, int ld, double *x) {
 }
 
 /* Works a column at a time, and uses the upper triangle for the rows of L. */
-static bool cholesky(int n, double *L, int ld) {
-    for (int j = 0; j < n; j++) {
+static bool cholesky(int n, int columns, double *L, int ld) {
+    for (int j = 0; j < columns; j++) {
         double *column = L + (ptrdiff_t)j * ld;
         gemv(n - j, j, L + j, ld, -1, column, column + j);
         if (!(column[j] > 0)) return false;
         const double inverse = 1 / column[j], root = sqrt(column[j]), factor = root * inverse;
         column[j] = root;
-        for (ptrdiff_t i = j + 1; i < n; i++) L[i * ld + j] = column[i] *= factor;
+        for (ptrdiff_t i = j + 1; i < columns; i++) L[i * ld + j] = column[i] *= factor;
+        for (int i = columns; i < n; i += LANES)
+            store(column + i, n - i, factor * load(column + i, n - i));
     }
     return true;
 }
@@ -382,6 +421,7 @@ const vr_kernel_table TABLE = {
     .all_finite = all_finite,
     .zeros = zeros,
     .best = best,
+    .tally_bits = tally_bits,
     .gemv_t = gemv_t,
     .gemv = gemv,
     .ger = ger,

@@ -33,6 +33,11 @@ typedef struct vr_kernel_table {
     int (*best)(int n, const double *s, const double *up, const double *down, double least,
                 const double *norm, const double *weight);
 
+    /* For each x(j) that is not 0, takes max(log₂|x(j)| + offset + shift(j), least). Adds that to
+     * totals(j) and 1 to count(j), or with `is_total` to the first of each. */
+    void (*tally_bits)(int n, const double *x, double offset, const double *shift, double least,
+                       bool is_total, double *totals, double *count);
+
     /* y = Aᵀx, and y += alpha·Ax. */
     void (*gemv_t)(int rows, int columns, const double *A, int ld, const double *x, double *y);
     void (*gemv)(int rows, int columns, const double *A, int ld, double alpha, const double *x,
@@ -53,10 +58,10 @@ typedef struct vr_kernel_table {
                            const double *values, bool by_rows, const double *x, const double *x_low,
                            vr_sums sums);
 
-    /* For a lower triangle L: x = L⁻¹x, x = L⁻ᵀx, and the Cholesky factor in place. */
+    /* For a lower triangle L: x = L⁻¹x, x = L⁻ᵀx, and the first columns of its Cholesky factor. */
     void (*solve)(int n, const double *L, int ld, double *x);
     void (*solve_transposed)(int n, const double *L, int ld, double *x);
-    bool (*cholesky)(int n, double *L, int ld);
+    bool (*cholesky)(int n, int columns, double *L, int ld);
 } vr_kernel_table;
 
 extern const vr_kernel_table vr_kernels_portable, vr_kernels_avx2, vr_kernels_avx512;

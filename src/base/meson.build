@@ -1,9 +1,11 @@
 library_sources += files(
+  'blocked.c',
   'error.c',
   'kernels.c',
   'kernels_avx2.c',
   'kernels_avx512.c',
   'monitor.c',
   'names.c',
+  'order.c',
   'platform.c',
 )

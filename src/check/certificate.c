@@ -142,3 +142,16 @@ bool vr_is_ray(const vr_data *data, vr_point *point, const vr_units *units,
     }
     return false;
 }
+
+bool vr_is_flat_along(const vr_data *data, vr_point *point, const vr_units *units,
+                      const double *direction) {
+    const int n = data->columns;
+    const double largest = vr_largest_in_units(n, direction, units->column);
+    for (int k = 0; k < TRIES && largest > 0; k++) {
+        for (int j = 0; j < n; j++)
+            point->ray[j] =
+                fabs(direction[j]) < NOISE[k] * largest * units->column[j] ? 0 : direction[j];
+        if (is_flat(data, point)) return true;
+    }
+    return false;
+}

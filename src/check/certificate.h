@@ -17,4 +17,8 @@ double vr_farkas_excess(const vr_data *data, vr_point *point, vr_units *units, c
 bool vr_is_ray(const vr_data *data, vr_point *point, const vr_units *units,
                const double *direction);
 
+/* Whether the objective does not curve along a direction, which here is in x's own units. */
+bool vr_is_flat_along(const vr_data *data, vr_point *point, const vr_units *units,
+                      const double *direction);
+
 #endif

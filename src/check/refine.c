@@ -23,7 +23,8 @@ static double refine(const vr_data *data, vr_point *point, vr_refiner *refiner, 
     const int n = data->columns, m = data->A.rows;
     double *dx = refiner->dx, *dy = refiner->dy, last = 0;
     for (int step = 0;; step++) {
-        vr_evaluate_doubled(data, point);
+        const bool is_rough = !step && !stays_evaluated && contraction >= 1;
+        (is_rough ? vr_evaluate : vr_evaluate_doubled)(data, point);
         vr_copy(n, point->z.value, dx);
         for (int i = 0; i < m; i++) dy[i] = point->row_states[i] ? vr_row_miss(data, point, i) : 0;
         refiner->solve(refiner->form, point, dx, dy);
@@ -36,7 +37,7 @@ static double refine(const vr_data *data, vr_point *point, vr_refiner *refiner, 
 
         const double error =
             step ? vr_remaining_error(correction, last) : contraction * (correction + goal);
-        if (error <= goal && !stays_evaluated) return error;
+        if (error <= goal && !stays_evaluated && !is_rough) return error;
         last = correction;
     }
 }
@@ -126,19 +127,47 @@ bool vr_is_plainly_optimal(const vr_data *data, vr_point *point, vr_units *units
            vr_has_clear_margins(data, point, units, point->x_error);
 }
 
+/* The primal residual, or infinity if that is more than rounding. */
+static double rounding_left(const vr_data *data, vr_point *point, vr_units *units,
+                            double tolerance) {
+    const double primal =
+        vr_max(bound_residual(data, point, units), vr_primal_residual(data, point, units));
+    if (!(primal <= VR_ROUNDING) ||
+        (primal > VR_CONVERGED && !vr_meets_rows_to_rounding(data, point, units)) ||
+        vr_could_hide_contradiction(data, point, units, primal, tolerance))
+        return INFINITY;
+    return primal;
+}
+
 vr_set_verdict vr_verify(const vr_data *data, vr_point *point, vr_refiner *refiner,
                          double tolerance) {
     vr_units *units = &refiner->units;
     point->x_error = refine(data, point, refiner, 1, VR_CONVERGED / 16, true);
     if (!(point->x_error <= 64 * VR_ROUNDING)) return VR_SET_FAILS;
-    const double primal =
-        vr_max(bound_residual(data, point, units), vr_primal_residual(data, point, units));
-    const double residual = vr_max(primal, vr_dual_residual(data, point, units));
-    if (!(residual <= VR_ROUNDING) ||
-        (primal > VR_CONVERGED && !vr_meets_rows_to_rounding(data, point, units)) ||
-        vr_could_hide_contradiction(data, point, units, primal, tolerance))
-        return VR_SET_FAILS;
-    return residual <= VR_CONVERGED ? VR_SET_HOLDS : VR_SET_NEARLY_HOLDS;
+    const double residual =
+        vr_max(rounding_left(data, point, units, tolerance), vr_dual_residual(data, point, units));
+    return residual <= VR_CONVERGED  ? VR_SET_HOLDS
+           : residual <= VR_ROUNDING ? VR_SET_NEARLY_HOLDS
+                                     : VR_SET_FAILS;
+}
+
+bool vr_is_stationary(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
+                      double *rounding) {
+    if (isinf(rounding_left(data, point, units, tolerance))) return false;
+    if (vr_is_exact_fit(data, point)) return true;
+    const double least = vr_dual_roundings(data, point, units, rounding);
+    for (int j = 0; j < data->columns; j++) {
+        const double z = point->z.value[j];
+        const int state = point->column_states[j];
+        if (data->lower[j] < data->upper[j] &&
+            !((state ? state * z : fabs(z)) <= rounding[j] + least / units->column[j]))
+            return false;
+    }
+    for (int i = 0; i < data->A.rows; i++)
+        if (data->row_lower[i] < data->row_upper[i] &&
+            !(point->row_states[i] * point->y[i] * units->row[i] <= least))
+            return false;
+    return true;
 }
 
 /* ---- Sensitivity ---- */
@@ -148,9 +177,10 @@ static double largest_response(const vr_data *data, vr_point *point, vr_refiner 
                                double share) {
     double largest = 0;
     for (int sample = 0; sample < SAMPLES; sample++) {
+        vr_zero(data->A.rows, refiner->dy);
         perturb(data, point, refiner, sample);
         vr_scale(data->columns, share, refiner->dx);
-        vr_zero(data->A.rows, refiner->dy);
+        vr_scale(data->A.rows, share, refiner->dy);
         refiner->solve(refiner->form, point, refiner->dx, refiner->dy);
         largest = vr_max(vr_relative_change(data, &refiner->units, point, refiner->dx), largest);
     }
@@ -171,6 +201,20 @@ static void perturb_target(const vr_data *data, vr_point *point, vr_refiner *ref
     for (int i = 0; i < data->E.rows; i++)
         point->misfit.low[i] = sqrt(vr_weight(data, i)) * vr_irregular(SAMPLES * i + sample);
     vr_matrix_multiply(&Et, point->misfit.low, refiner->dx);
+}
+
+static void perturb_terms(const vr_data *data, vr_point *point, vr_refiner *refiner, int sample) {
+    const double *row_unit = vr_row_units(data, &refiner->units, point);
+    const double x = vr_x_size(data, &refiner->units, point);
+    for (int j = 0; j < data->columns; j++)
+        refiner->dx[j] = point->z.size[j] * vr_irregular(SAMPLES * j + sample);
+    for (int i = 0; i < data->A.rows; i++)
+        if (point->row_states[i])
+            refiner->dy[i] = x * row_unit[i] * vr_irregular(SAMPLES * (data->columns + i) + sample);
+}
+
+double vr_error_from_rounding(const vr_data *data, vr_point *point, vr_refiner *refiner) {
+    return VR_ROUNDING + largest_response(data, point, refiner, perturb_terms, 8 * VR_ROUNDING);
 }
 
 double vr_sensitivity(const vr_data *data, vr_point *point, vr_refiner *refiner, double share) {

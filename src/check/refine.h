@@ -26,7 +26,7 @@ double vr_remaining_error(double correction, double last_correction);
 
 /* Corrects x and y against residuals in doubled precision, until the relative error of x is only
  * rounding or stops falling, and returns it. A step is known to leave at most `contraction` of the
- * error. x may pass its bounds. */
+ * error; if that is 1, the first is made in doubles. x may pass its bounds. */
 double vr_refine(const vr_data *data, vr_point *point, vr_refiner *refiner, double contraction);
 
 /* Puts a refined point, which has been evaluated, within its bounds, zeroes what is only noise,
@@ -51,6 +51,14 @@ typedef enum vr_set_verdict {
 /* Refines a point on its active set, sets its x_error, and judges whether that set is optimal. */
 vr_set_verdict vr_verify(const vr_data *data, vr_point *point, vr_refiner *refiner,
                          double tolerance);
+
+/* After that, for an x that does not come to rest because the objective is flat: whether it is
+ * optimal to within the rounding of the data. `rounding` has room for the columns and the rows. */
+bool vr_is_stationary(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
+                      double *rounding);
+
+/* The error in x if its active set holds only to rounding. */
+double vr_error_from_rounding(const vr_data *data, vr_point *point, vr_refiner *refiner);
 
 /* The relative change in x when each z(j) changes by about `share` times the root of H(j, j). */
 double vr_sensitivity(const vr_data *data, vr_point *point, vr_refiner *refiner, double share);

@@ -38,6 +38,8 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
     p->factor = vr->factor, p->span = vr->active;
     vr->enough = -INFINITY;
     vr->long_move = INFINITY;
+    vr->patience = 0;
+    vr->ray_distance = NEARLY_RAY;
     vr->before_move = NULL;
 }
 
@@ -52,6 +54,11 @@ void vr_engine_start_with(vr_engine *vr, const int *list, int count) {
     for (int k = 0; k < vr->active->size; k++)
         side[vr->active->column[k]] = vr->wanted_side[vr->active->column[k]];
     vr_price_start(&vr->pricing);
+}
+
+void vr_engine_renew(vr_engine *vr, int j) {
+    const double norm = vr->D.norm[j] = vr_norm(vr->D.rows, vr->D.column[j].values);
+    vr->pricing.weight[j] = norm * norm;
 }
 
 void vr_engine_add(vr_engine *vr) {
@@ -165,21 +172,22 @@ static void refine_ray(vr_engine *vr) {
 
 static bool is_ray(vr_engine *vr) {
     const double little = NEARLY_RAY * vr->in.length;
-    if (vr->active->distance > little ||
+    if (vr->active->distance > vr->ray_distance * vr->in.length ||
         vr_ratio_test(&vr->v, direction_of(vr), INFINITY, 0, little).place != VR_NONE)
         return false;
     vr_zero(vr->D.count, vr->ray);
     vr->ray[vr->in.j] = vr->in.sign;
     for (int k = 0; k < vr->active->size; k++) vr->ray[vr->active->column[k]] = vr->step[k];
     refine_ray(vr);
-    return vr->accepts_ray(vr->context, vr->ray);
+    return !vr->accepts_ray || vr->accepts_ray(vr->context, vr->ray);
 }
 
 /* ---- The paper's steps ---- */
 
 /* Finds the entrant, or ends the run. Only an F that is fresh can end it as optimal. */
 static bool choose(vr_engine *vr) {
-    const int64_t most_entries = 1000 + 30 * ((int64_t)vr->D.rows + vr->D.count);
+    const int64_t most_entries =
+        vr->patience ? vr->patience : 1000 + 30 * ((int64_t)vr->D.rows + vr->D.count);
     while (!vr->ending) {
         int j, sign;
         if (vr->is_refresh_due || vr->entries >= vr->refreshed_at + BETWEEN_REFRESHES) {
@@ -275,6 +283,16 @@ vr_ending vr_engine_run(vr_engine *vr) {
     vr->entries = 0;
     vr->is_refresh_due = true;
     return iterate(vr);
+}
+
+vr_ending vr_engine_run_briefly(vr_engine *vr, int64_t limit, int64_t *changes) {
+    const vr_options brief = {.iteration_limit = limit};
+    vr_monitor own = {.options = &brief}, *kept = vr->monitor;
+    vr->monitor = &own;
+    const vr_ending ending = vr_engine_run(vr);
+    vr->monitor = kept;
+    *changes = own.progress.iterations;
+    return ending;
 }
 
 static void finish_entry(vr_engine *vr) {

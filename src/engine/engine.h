@@ -47,9 +47,12 @@ typedef struct vr_engine {
     double *r;
     double enough;    /* a ‖r‖ at which to stop early; −∞ for none */
     double long_move; /* a move of a dependent column that ends the run as flat; ∞ for none */
+    int patience;     /* entries after which a run ends as stalled; 0 for the most that any needs */
     vr_monitor *monitor;
 
-    /* Is shown a direction in x along which the objective seems to fall for ever. */
+    /* Is shown a direction in x along which the objective seems to fall for ever, if it curves by
+     * no more than ray_distance of its length. NULL accepts all. */
+    double ray_distance;
     bool (*accepts_ray)(void *context, const double *direction);
     void (*before_move)(void *context); /* optional */
     void *context;
@@ -78,8 +81,14 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
  * and there is room. With g_left, their v.side must be set. */
 void vr_engine_start_with(vr_engine *vr, const int *list, int count);
 
+/* Call this once a passive column of a dense D has been rewritten. It needs Dantzig's rule. */
+void vr_engine_renew(vr_engine *vr, int j);
+
 /* Minimises, from the present active set. Between runs the caller may change all but D. */
 vr_ending vr_engine_run(vr_engine *vr);
+
+/* The same for a probe, whose changes of the active set are limited and counted by themselves. */
+vr_ending vr_engine_run_briefly(vr_engine *vr, int64_t limit, int64_t *changes);
 
 /* Takes a stopped run on from the very step that it was about to make. */
 vr_ending vr_engine_resume(vr_engine *vr);

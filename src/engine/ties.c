@@ -8,12 +8,7 @@
 
 /* The steps of a probe are its own, and cost about as much as a factorisation at the most. */
 static vr_ending run_briefly(vr_engine *vr) {
-    const vr_options brief = {.iteration_limit = 64 + vr->active->size / 4};
-    vr_monitor own = {.options = &brief}, *kept = vr->monitor;
-    vr->monitor = &own;
-    const vr_ending ending = vr_engine_run(vr);
-    vr->monitor = kept;
-    return ending;
+    return vr_engine_run_briefly(vr, 64 + vr->active->size / 4, &(int64_t){0});
 }
 
 /* The way into its bounds for a variable that is near one of them, and otherwise 0. */

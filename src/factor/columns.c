@@ -1,9 +1,9 @@
 #include "factor/columns.h"
 
-#include "base/dense.h"
+#include "base/blocked.h"
 
-/* An indexed entry costs about as much as this many in a row. */
-enum { INDEXED_COST = 4 };
+/* An indexed entry costs about as much as this many in a row: in a product, and in dsyrk. */
+enum { INDEXED_COST = 4, OUTER_COST = 12 };
 
 /* Entries this far below their column's norm change no result, but their products underflow,
  * which is slow. */
@@ -101,4 +101,34 @@ void vr_columns_gemv_t(const vr_columns *D, const double *v, double *out) {
     const int packed = vr_imin(D->packed, D->count);
     vr_gemv_t(D->rows, packed, D->values, D->rows, v, out);
     for (int j = packed; j < D->count; j++) out[j] = vr_column_dot(&D->column[j], v);
+}
+
+static void add_outer_product(const vr_column *d, double weight, double *N, int ld) {
+    for (int b = 0; b < d->count; b++) {
+        double *column = N + vr_at(0, vr_column_row(d, b), ld);
+        const double factor = weight * d->values[b];
+        for (int a = b; a < d->count; a++) column[vr_column_row(d, a)] += factor * d->values[a];
+    }
+}
+
+void vr_columns_add_outer(const vr_columns *D, const double *weight, double *N, double *panel) {
+    const int m = D->rows;
+    for (int j = 0, filled = 0; j < D->count; j++) {
+        const vr_column *d = &D->column[j];
+        if (weight[j] > 0 && (d->count == 1 || d->count * OUTER_COST < m)) {
+            add_outer_product(d, weight[j], N, m);
+        } else if (weight[j] > 0) {
+            double *column = panel + vr_at(0, filled++, m);
+            const double root = sqrt(weight[j]);
+            if (d->count == m) {
+                for (int i = 0; i < m; i++) column[i] = root * d->values[i];
+            } else {
+                vr_zero(m, column);
+                vr_column_add(d, root, column);
+            }
+        }
+        if (filled < VR_OUTER_PANEL && (j < D->count - 1 || !filled)) continue;
+        vr_syrk(m, filled, vr_plain(panel, m), N, m);
+        filled = 0;
+    }
 }

@@ -51,4 +51,8 @@ void vr_columns_gemv(const vr_columns *D, double alpha, const double *x, double 
 /* out = Dᵀv */
 void vr_columns_gemv_t(const vr_columns *D, const double *v, double *out);
 
+/* The lower triangle of N += D·diag(weight)·Dᵀ. The panel holds VR_OUTER_PANEL columns, or all. */
+enum { VR_OUTER_PANEL = 256 };
+void vr_columns_add_outer(const vr_columns *D, const double *weight, double *N, double *panel);
+
 #endif

@@ -1,5 +1,7 @@
 #include "factor/orthogonal.h"
 
+#include "base/blocked.h"
+
 enum {
     BLOCK = 32,         /* reflectors */
     ALWAYS_SQUARE = 24, /* with so few rows, one product with U beats the several with V and T */
@@ -16,7 +18,7 @@ void vr_orthogonal_lay_out(vr_orthogonal *Q, vr_arena *arena, int rows, int capa
     Q->column = vr_take_doubles(arena, rows);
     Q->U = vr_take_matrix(arena, width, width);
     Q->T = vr_take_matrix(arena, BLOCK, width);
-    Q->work = vr_take_matrix(arena, BLOCK, width);
+    Q->work = vr_take_matrix(arena, 2 * BLOCK, width);
     Q->V = vr_take_matrix(arena, rows, width);
 }
 
@@ -49,8 +51,6 @@ static int last_start(const vr_orthogonal *Q) {
     return (Q->count + BLOCK - 1) / BLOCK * BLOCK - BLOCK;
 }
 
-/* ---- Many columns at once ---- */
-
 void vr_orthogonal_start(vr_orthogonal *Q, const vr_columns *D, int capacity, int *list,
                          int count) {
     Q->rows = D->rows;
@@ -78,33 +78,6 @@ static void scatter(const vr_orthogonal *Q, const vr_column *d, double *a) {
         a[Q->place[vr_column_row(d, at)]] = d->values[at];
 }
 
-void vr_orthogonal_factor(vr_orthogonal *Q, const vr_columns *D, const int *list, int count,
-                          double *L, int ld) {
-    const int singles = Q->singles, rows = Q->rows - singles;
-    for (int k = 0; k < count; k++) {
-        scatter(Q, &D->column[list[k]], Q->column);
-        for (int i = 0; i < singles; i++) L[vr_at(k, i, ld)] = Q->column[i];
-        vr_copy(rows, Q->column + singles, Q->V + vr_at(0, k, rows));
-    }
-    const int size = vr_imin(BLOCK, count);
-    LAPACK(dgeqrt)(LAPACK_COL_MAJOR, rows, count, size, Q->V, rows, Q->T, BLOCK, Q->work);
-    Q->count = count;
-    Q->width += count;
-
-    /* R moves out, and the zeros and ones that LAPACK only implies are written. */
-    for (int start = 0; start < count; start += BLOCK) {
-        const block b = block_at(Q, start);
-        for (int i = 0; i < start + b.count; i++)
-            for (int k = vr_imax(start, i); k < start + b.count; k++)
-                L[vr_at(k, singles + i, ld)] = Q->V[vr_at(i, k, rows)];
-        for (int k = 0; k < b.count; k++) {
-            vr_zero(k, b.V + vr_at(0, k, rows));
-            b.V[vr_at(k, k, rows)] = 1;
-            vr_zero(BLOCK - k - 1, b.T + vr_at(k + 1, k, BLOCK));
-        }
-    }
-}
-
 /* ---- Products ---- */
 
 /* a = (I − VTVᵀ)a, or the same with Tᵀ */
@@ -126,6 +99,16 @@ static void apply_block(const vr_orthogonal *Q, block b, bool transposed, double
     else
         vr_gemv(b.count, b.count, b.T, BLOCK, 1, y, z);
     vr_gemv(b.rows, b.count, b.V, b.ld, -1, z, a);
+}
+
+/* The same for the columns of C, which starts at the block's first coordinate. */
+static void apply_block_to(vr_orthogonal *Q, block b, bool transposed, int columns, double *C,
+                           int ld) {
+    double *Y = Q->work, *Z = Y + vr_at(0, columns, BLOCK);
+    vr_gemm(b.count, columns, b.rows, 1, vr_flipped(b.V, b.ld), vr_plain(C, ld), 0, Y, BLOCK);
+    vr_gemm(b.count, columns, b.count, 1, (vr_operand){b.T, BLOCK, transposed}, vr_plain(Y, BLOCK),
+            0, Z, BLOCK);
+    vr_gemm(b.rows, columns, b.count, -1, vr_plain(b.V, b.ld), vr_plain(Z, BLOCK), 1, C, ld);
 }
 
 void vr_orthogonal_coordinates(vr_orthogonal *Q, const vr_column *d, int count, double *a) {
@@ -196,16 +179,7 @@ static void multiply_out_if_wide(vr_orthogonal *Q) {
     for (int start = last_start(Q); start >= 0; start -= BLOCK) {
         const block b = block_at(Q, start);
         const int from = b.first < mixed ? 0 : b.first; /* the columns before it are 0 there */
-        for (int k = b.count - 1; m < VR_BLAS_ORDER && k >= 0; k--) {
-            const int top = b.first + k, left = top < mixed ? 0 : top;
-            const double *v = b.V + vr_at(k, k, b.ld);
-            vr_gemv_t(m - top, m - left, U_at(Q, top, left), m, v, Q->work);
-            vr_kernels()->ger(m - top, m - left, -b.T[vr_at(k, k, BLOCK)], v, Q->work,
-                              U_at(Q, top, left), m);
-        }
-        if (m >= VR_BLAS_ORDER) LAPACK(dlarfb)
-        (LAPACK_COL_MAJOR, 'L', 'N', 'F', 'C', b.rows, m - from, b.count, b.V, b.ld, b.T, BLOCK,
-         U_at(Q, b.first, from), m, Q->work, m);
+        apply_block_to(Q, b, false, m - from, U_at(Q, b.first, from), m);
     }
     for (int j = 0; Q->singles && j < m; j++) {
         double *q = U_at(Q, 0, j);
@@ -227,6 +201,29 @@ static void append_reflector(vr_orthogonal *Q, double *a) {
     a[Q->width++] = vr_make_reflector(Q->calls, length, v, &t[k]);
     vr_gemv_t(length, k, b.V + k, b.ld, v, y);
     vr_gemv(k, k, b.T, BLOCK, -t[k], y, t);
+}
+
+/* A block is built a column at a time, and is then applied to all the columns after it. Those wait
+ * in the places of their reflectors. */
+void vr_orthogonal_factor(vr_orthogonal *Q, const vr_columns *D, const int *list, int count,
+                          double *L, int ld) {
+    const int singles = Q->singles, rows = Q->rows - singles;
+    double *a = Q->column;
+    for (int k = 0; k < count; k++) {
+        scatter(Q, &D->column[list[k]], a);
+        for (int i = 0; i < singles; i++) L[vr_at(k, i, ld)] = a[i];
+        vr_copy(rows, a + singles, Q->V + vr_at(0, k, rows));
+    }
+    for (int k = 0; k < count; k++) {
+        const int start = k - k % BLOCK;
+        vr_copy(rows, Q->V + vr_at(0, k, rows), a + singles);
+        if (k > start) apply_block(Q, block_at(Q, start), true, a);
+        append_reflector(Q, a);
+        for (int i = singles; i <= singles + k; i++) L[vr_at(k, i, ld)] = a[i];
+        if (k + 1 == start + BLOCK)
+            apply_block_to(Q, block_at(Q, start), true, count - k - 1,
+                           Q->V + vr_at(start, k + 1, rows), rows);
+    }
 }
 
 void vr_orthogonal_reflect(vr_orthogonal *Q, int k, double *a) {

@@ -3,7 +3,7 @@
  *     Q = Π · H(0) ⋯ H(count − 1) · diag(U, I)
  *
  * Π brings forward the rows of the `singles` columns of one entry, which need no arithmetic. The H
- * are Householder reflectors, kept in blocks I − VTVᵀ as dgeqrt leaves them. U gathers the
+ * are Householder reflectors, kept in blocks I − VTVᵀ, as in dgeqrt. U gathers the
  * rotations, which stay within the `width` coordinates that Π and the H have dealt with. A product
  * with Q therefore costs rows × width. Once that is no saving, all is multiplied out into U. */
 #ifndef VR_FACTOR_ORTHOGONAL_H

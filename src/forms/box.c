@@ -2,6 +2,7 @@
  * the normal equations. Its answer is then corrected with residuals from E itself, and is accepted
  * only if the active columns are well-conditioned and no sign is in doubt. Anything else is passed
  * on as a guess. */
+#include "base/blocked.h"
 #include "factor/triangle.h"
 #include "forms/form.h"
 #include "guess/shortlist.h"
@@ -299,4 +300,8 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     return vr_kernels()->all_finite(data->columns, point->x) ? VR_FOUND_GUESS : VR_FOUND_NOTHING;
 }
 
-const vr_form vr_box_form = {suits, lay_out, set_up, solve, solve_active, false};
+const vr_form vr_box_form = {.suits = suits,
+                             .lay_out = lay_out,
+                             .set_up = set_up,
+                             .solve = solve,
+                             .solve_active = solve_active};

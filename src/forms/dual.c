@@ -1,4 +1,4 @@
-/* The dual form, for a positive definite Hessian H = LLᵀ. In u = Lᵀx the problem is to find the
+/* The dual form. With the Hessian H = LLᵀ and u = Lᵀx, the problem is to find the
  * feasible point nearest to a given one, and its multipliers λ solve the engine's problem with
  *
  *     D = L⁻¹[Aᵀ I],    r = L⁻¹(gradient − [Aᵀ I]λ) = −Lᵀδ,    g = value − limit,
@@ -8,11 +8,16 @@
  * refined x. F(j) is the violation of constraint j. The cost follows the number of variables,
  * however many rows there are. */
 #include "check/certificate.h"
+#include "forms/flat.h"
 #include "forms/form.h"
-#include "forms/metric.h"
+#include "guess/primal.h"
 #include "guess/shortlist.h"
 #include "model/hessian.h"
 
+/* In an ill-conditioned metric, columns can be this near each other without depending. */
+#define RAY_DISTANCE 1e-12
+
+#define INTERIOR_CONDITION 1e6
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
 
 /* A QP's x is refined if no less than this can be promised. P is as a rule a rounded square, whose
@@ -21,6 +26,8 @@
 
 enum {
     MOST_PASSES = 4,
+    MOST_SHIFTED_PASSES = 8,
+    INTERIOR_FROM = 40,     /* variables, less the equalities */
     GRAM_SCHMIDT_FROM = 32, /* variables; with fewer it gains too little on reflections */
     GUESS_FROM = 128        /* variables; with fewer, shortlists and reflections both cost more */
 };
@@ -33,6 +40,11 @@ typedef struct dual {
     vr_refiner refiner;
     vr_shortlist shortlist;
     bool is_guessing; /* the shortlist stands in for the engine, for as long as it copes */
+    vr_primal primal;
+    bool is_inside;  /* interior-point steps come first */
+    bool is_winding; /* the engine has lost its patience since the last cold start */
+    int renewed;     /* rows, since the last start */
+    vr_flat flat;
     int passes;
     double *origin;   /* the x of this pass */
     double *residual; /* for solves on the active set */
@@ -40,12 +52,13 @@ typedef struct dual {
     int *list;
 } dual;
 
+/* A fit with bounds alone has the box form. */
 static bool suits(const vr_data *data) {
-    const int n = data->columns, p = data->E.rows;
-    if (!n || !(data->P.layout || (data->A.rows && (p >= n || data->ridge > 0)))) return false;
-    for (int j = 0; j < n && !p && data->ridge == 0; j++)
-        if (!(vr_matrix_entry(&data->P, j, j) > 0)) return false;
-    return true;
+    const int n = data->columns;
+    if (!n || !(data->P.layout || data->A.rows)) return false;
+    int rank = data->ridge > 0 ? n : data->E.rows;
+    for (int j = 0; data->P.layout && j < n; j++) rank += vr_matrix_entry(&data->P, j, j) > 0;
+    return rank >= n || vr_shift_pays(data, rank);
 }
 
 static void *lay_out(vr_arena *arena, const vr_data *data) {
@@ -62,6 +75,8 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
                       is_middling ? VR_FACTOR_GRAM_SCHMIDT : VR_FACTOR_HOUSEHOLDER);
     d->vr.v.g_left = vr_take_doubles(arena, m + n);
     if (n >= GUESS_FROM) vr_shortlist_lay_out(&d->shortlist, arena, n, m + n, n);
+    if (n >= INTERIOR_FROM) vr_primal_lay_out(&d->primal, arena, data);
+    vr_flat_lay_out(&d->flat, arena, data);
     return state;
 }
 
@@ -102,12 +117,6 @@ static void solve_active(void *state, const vr_point *point, double *z, double *
     for (int i = 0; i < m; i++) miss[i] = -lambda[i];
 }
 
-/* A ray of multipliers is Farkas's certificate, which is checked once x is known. */
-static bool accepts_ray(void *context, const double *direction) {
-    (void)context, (void)direction;
-    return true;
-}
-
 static bool set_up(void *state, vr_task *task) {
     dual *d = state;
     vr_engine *vr = &d->vr;
@@ -115,28 +124,41 @@ static bool set_up(void *state, vr_task *task) {
     const int n = data->columns, m = data->A.rows;
     vr_fill(m + n, -INFINITY, vr->v.lower);
     vr_fill(m + n, INFINITY, vr->v.upper);
-    vr->accepts_ray = accepts_ray;
-    d->is_guessing = false;
+    vr->accepts_ray = NULL; /* Farkas's certificate is checked once x is known */
+    vr->ray_distance = RAY_DISTANCE;
+    d->is_guessing = d->is_inside = d->is_winding = false;
+    d->renewed = 0;
     d->refiner.units.column = d->metric.unit;
     d->refiner.solve = solve_active;
     d->refiner.form = d;
-    return vr_metric_factor(&d->metric, data, &vr->D) &&
-           (!data->E.rows || vr_metric_invert(&d->metric, data, &vr->D));
+    d->flat.vr = vr, d->flat.metric = &d->metric, d->flat.refiner = &d->refiner;
+    return vr_metric_factor(&d->metric, data, &vr->D);
+}
+
+static void renew_row(void *state, int i) {
+    dual *d = state;
+    const int n = d->data->columns;
+    d->refiner.units.has_rows = false;
+    d->renewed++;
+    if (!d->metric.is_inverted) return;
+    vr_metric_apply(&d->metric, n, vr_line_of(&d->data->A, i).values,
+                    d->vr.D.values + vr_at(0, i, n));
+    vr_engine_renew(&d->vr, i);
 }
 
 /* ---- A pass ---- */
 
+/* Leaves the gradient in d->residual. */
 static void load_origin(dual *d) {
     const vr_data *data = d->data;
     vr_variables *v = &d->vr.v;
     const int n = data->columns, m = data->A.rows;
-    const double *gradient = data->c;
+    vr_copy(n, data->c, d->residual);
     if (data->E.rows) {
         vr_weighted_target(data, d->residual, d->metric.work);
         for (int j = 0; j < n; j++) d->residual[j] = data->c[j] - d->residual[j];
-        gradient = d->residual;
     }
-    vr_metric_apply(&d->metric, n, gradient, d->vr.r);
+    vr_metric_apply(&d->metric, n, d->residual, d->vr.r);
     for (int i = 0; i < m; i++) v->g[i] = -data->row_lower[i], v->g_left[i] = -data->row_upper[i];
     for (int j = 0; j < n; j++) v->g[m + j] = -data->lower[j], v->g_left[m + j] = -data->upper[j];
     vr_zero(m + n, v->g_error);
@@ -206,19 +228,56 @@ static bool has_bounds(const vr_data *data) {
 }
 
 /* Holds the equalities, and what the point's states hold. */
-static void choose_active_set(dual *d) {
-    const vr_point *point = d->task->point;
+static void choose_active_set(dual *d, const vr_point *point) {
+    const vr_data *data = d->data;
     vr_engine *vr = &d->vr;
-    const int m = d->data->A.rows;
+    const int m = data->A.rows;
     int count = 0;
-    for (int j = 0; j < vr->D.count; j++) {
-        const int state = j < m ? point->row_states[j] : point->column_states[j - m];
-        if (vr->v.g[j] != vr->v.g_left[j] && !(state && isfinite(vr_cost(&vr->v, j, -state))))
-            continue;
-        vr->v.side[j] = (vr_state)(state == VR_AT_UPPER ? -1 : 1);
-        d->list[count++] = j;
+    for (int k = 0; k < vr->D.count; k++) {
+        const int state = k < m ? point->row_states[k] : point->column_states[k - m];
+        const double lower = vr_lower_limit(data, k), upper = vr_upper_limit(data, k);
+        if (lower < upper && !(state && isfinite(state == VR_AT_UPPER ? upper : lower))) continue;
+        vr->v.side[k] = (vr_state)(state == VR_AT_UPPER ? -1 : 1);
+        d->list[count++] = k;
     }
     vr_engine_start_with(vr, d->list, count);
+    d->flat.has_strayed = false;
+}
+
+static void solve_at_optimum(void *state, const vr_point *point, double *z, double *miss) {
+    dual *d = state;
+    if (d->flat.has_strayed) choose_active_set(d, point);
+    solve_active(d, point, z, miss);
+}
+
+/* In an ill-conditioned metric shortlists fail, and the engine may go a long way round. */
+static bool suits_interior(const dual *d) {
+    const vr_data *data = d->data;
+    int freedom = data->columns;
+    if (freedom < INTERIOR_FROM || d->metric.condition < INTERIOR_CONDITION) return false;
+    for (int i = 0; i < data->A.rows; i++) freedom -= data->row_lower[i] == data->row_upper[i];
+    return freedom >= INTERIOR_FROM;
+}
+
+/* Whether the minimum without constraints breaks many of them. */
+static bool is_far_outside(dual *d) {
+    const vr_variables *v = &d->vr.v;
+    double *value = d->by_column;
+    int broken = 0;
+    vr_columns_gemv_t(&d->vr.D, d->vr.r, value);
+    for (int k = 0; k < d->vr.D.count; k++) broken += value[k] > v->g[k] || value[k] < v->g_left[k];
+    return 4 * broken > d->data->columns;
+}
+
+/* Follows load_origin. */
+static void go_inside(dual *d) {
+    d->is_inside = true;
+    d->is_guessing = d->flat.has_strayed = false;
+    vr_metric_hessian(&d->metric, d->data, d->primal.H);
+    vr_copy(d->data->columns, d->residual, d->primal.g);
+    vr_primal_start(&d->primal, d->data, d->metric.unit);
+    vr_engine_start_with(&d->vr, NULL, 0);
+    d->vr.patience = 0;
 }
 
 static void stop_guessing(dual *d) {
@@ -230,11 +289,20 @@ static void begin(dual *d, vr_start start) {
     const vr_data *data = d->data;
     vr_engine *vr = &d->vr;
     const int count = data->A.rows + (has_bounds(data) ? data->columns : 0);
-    const bool is_warm = start == VR_START_WARM && count == vr->D.count;
+    const bool is_warm =
+        start == VR_START_WARM && count == vr->D.count && !d->flat.has_strayed && !d->is_inside;
     vr->D.count = count;
     d->passes = 0;
     load_origin(d);
-    if (is_warm) {
+    const bool may_go_inside = start != VR_START_PLAIN && suits_interior(d);
+    const bool is_much_changed = d->is_winding && 4 * d->renewed > data->columns;
+    d->is_winding &= start != VR_START_COLD;
+    d->is_inside = false;
+    d->renewed = 0;
+    vr->patience = may_go_inside ? 2 * data->columns : 0;
+    if (may_go_inside && (start == VR_START_COLD ? is_far_outside(d) : is_much_changed)) {
+        go_inside(d);
+    } else if (is_warm) {
         stop_guessing(d);
         vr_factor_project(vr->factor, VR_NONE);
         for (int k = vr->active->size - 1; k >= 0; k--) { /* a limit may have gone */
@@ -244,11 +312,16 @@ static void begin(dual *d, vr_start start) {
     } else if ((d->is_guessing = start == VR_START_COLD && data->columns >= GUESS_FROM)) {
         vr_shortlist_stand_in(&d->shortlist, vr);
     } else {
-        choose_active_set(d);
+        choose_active_set(d, d->task->point);
     }
 }
 
 static vr_ending run(dual *d, bool resumes) {
+    if (d->is_inside) {
+        if (!vr_primal_run(&d->primal, d->task->monitor)) return VR_ENGINE_STOPPED;
+        vr_engine_start_with(&d->vr, d->list, vr_primal_guess(&d->primal, d->list, d->vr.v.side));
+        d->is_inside = resumes = false;
+    }
     if (!d->is_guessing) return resumes ? vr_engine_resume(&d->vr) : vr_engine_run(&d->vr);
     if (vr_shortlist_run(&d->shortlist, resumes) &&
         vr_shortlist_condition(&d->shortlist) < MOST_GUESS_CONDITION)
@@ -309,13 +382,67 @@ static bool proves_infeasible(dual *d) {
     return true;
 }
 
-/* A set that holds but for rounding gets one more pass, and is kept if that cannot better it. */
+static vr_finding accept(dual *d) {
+    const vr_task *task = d->task;
+    vr_point *point = task->point;
+    const double error = vr_round_and_check(d->data, point, point, &d->refiner.units);
+    return error <= task->tolerance ? VR_FOUND_OPTIMUM : VR_FOUND_NOTHING;
+}
+
+/* These two judge a pass. VR_FOUND_GUESS asks for another. A set that holds but for rounding gets
+ * one more, and is kept if that cannot better it. */
+static vr_finding judge(dual *d) {
+    const vr_data *data = d->data;
+    vr_point *point = d->task->point;
+    const double kappa = condition(d);
+    if (!data->E.rows && !d->passes && is_good_enough(d, kappa)) return VR_FOUND_OPTIMUM;
+    const double contraction = VR_ROUNDING * (d->is_guessing ? kappa * kappa : kappa);
+    if (!d->passes && is_good_once_refined(d, contraction)) return VR_FOUND_OPTIMUM;
+    const vr_set_verdict verdict = vr_verify(data, point, &d->refiner, d->task->tolerance);
+    if (verdict == VR_SET_FAILS || (verdict == VR_SET_NEARLY_HOLDS && !d->passes))
+        return VR_FOUND_GUESS;
+    if (verdict != VR_SET_HOLDS)
+        point->x_error = vr_error_bound(data, point, &d->refiner.units, VR_ROUNDING * kappa);
+    return accept(d);
+}
+
+/* With a shift, x comes to rest only if it is unique, and may seem to where H barely curves. */
+static vr_finding judge_shifted(dual *d) {
+    const vr_data *data = d->data;
+    vr_point *point = d->task->point;
+    const double tolerance = d->task->tolerance;
+    const bool is_plain = !d->passes && is_good_once_refined(d, 1);
+    const vr_set_verdict verdict =
+        is_plain ? VR_SET_HOLDS : vr_verify(data, point, &d->refiner, tolerance);
+    if (verdict == VR_SET_NEARLY_HOLDS && !d->passes) return VR_FOUND_GUESS;
+    if (verdict == VR_SET_FAILS &&
+        !vr_is_stationary(data, point, &d->refiner.units, tolerance, d->by_column))
+        return VR_FOUND_GUESS;
+    if (verdict == VR_SET_NEARLY_HOLDS)
+        point->x_error = vr_error_from_rounding(data, point, &d->refiner);
+    const bool is_vertex = active_count(d) == data->columns;
+    point->uniqueness = vr_probe_flat(&d->flat, data, point);
+    if (point->uniqueness == VR_UNIQUE ? verdict != VR_SET_FAILS
+                                       : point->uniqueness && (is_vertex || !vr_is_linear(data)))
+        return is_plain ? VR_FOUND_OPTIMUM : accept(d);
+    d->passes = MOST_SHIFTED_PASSES;
+    return VR_FOUND_GUESS;
+}
+
 static vr_finding iterate(dual *d, bool resumes) {
     const vr_task *task = d->task;
     const vr_data *data = task->data;
     vr_point *point = task->point;
-    for (; d->passes < MOST_PASSES; d->passes++, resumes = false) {
+    const bool is_shifted = d->metric.is_shifted;
+    for (;; resumes = false) {
         const vr_ending ending = run(d, resumes);
+        if (ending == VR_ENGINE_STALLED && d->vr.patience) {
+            d->is_winding = true;
+            d->passes = 0;
+            load_origin(d);
+            go_inside(d);
+            continue;
+        }
         store(d);
         if (ending == VR_ENGINE_STOPPED) {
             vr_evaluate(data, point);
@@ -323,25 +450,19 @@ static vr_finding iterate(dual *d, bool resumes) {
             return VR_FOUND_STOP;
         }
         if (ending == VR_ENGINE_RAY && proves_infeasible(d)) return VR_FOUND_FARKAS;
-        if (ending == VR_ENGINE_STALLED || (ending == VR_ENGINE_RAY && !d->passes)) break;
+        if (ending == VR_ENGINE_STALLED || (ending == VR_ENGINE_RAY && !d->passes))
+            return VR_FOUND_NOTHING;
+        if (task->wants_guess) return VR_FOUND_GUESS;
 
-        const double kappa = condition(d);
-        if (!data->E.rows && !d->passes && is_good_enough(d, kappa)) return VR_FOUND_OPTIMUM;
-        const double contraction = VR_ROUNDING * (d->is_guessing ? kappa * kappa : kappa);
-        if (!d->passes && is_good_once_refined(d, contraction)) return VR_FOUND_OPTIMUM;
-        const vr_set_verdict verdict = vr_verify(data, point, &d->refiner, task->tolerance);
-        if (verdict == VR_SET_HOLDS || (verdict == VR_SET_NEARLY_HOLDS && d->passes)) {
-            if (verdict != VR_SET_HOLDS)
-                point->x_error =
-                    vr_error_bound(data, point, &d->refiner.units, VR_ROUNDING * kappa);
-            const double error = vr_round_and_check(data, point, point, &d->refiner.units);
-            return error <= task->tolerance ? VR_FOUND_OPTIMUM : VR_FOUND_NOTHING;
-        }
-        if (!(point->x_error < 1)) break;
+        if (is_shifted) stop_guessing(d);
+        const vr_finding finding = is_shifted ? judge_shifted(d) : judge(d);
+        if (finding != VR_FOUND_GUESS) return finding;
+        if (!(point->x_error < 1)) return VR_FOUND_NOTHING;
+        if (++d->passes >= (is_shifted ? MOST_SHIFTED_PASSES : MOST_PASSES))
+            return is_shifted ? VR_FOUND_GUESS : VR_FOUND_NOTHING;
         load_correction(d);
         stop_guessing(d);
     }
-    return VR_FOUND_NOTHING;
 }
 
 /* Whether x = −H⁻¹c is the answer, as it often is in control. That takes L, but not D. */
@@ -371,7 +492,8 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     d->vr.monitor = d->shortlist.monitor = task->monitor;
     task->point->uniqueness = VR_UNIQUE;
     const bool was_free = start == VR_START_WARM && !active_count(d);
-    if (!data->E.rows && (was_free || !d->metric.is_inverted) && is_unconstrained(d, was_free))
+    if (!data->E.rows && !d->metric.is_shifted && (was_free || !d->metric.is_inverted) &&
+        is_unconstrained(d, was_free))
         return VR_FOUND_OPTIMUM;
     if (!d->metric.is_inverted) {
         if (!vr_metric_invert(&d->metric, data, &d->vr.D)) return VR_FOUND_NOTHING;
@@ -379,9 +501,16 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     }
     if (start != VR_START_RESUME) begin(d, start);
     const vr_finding finding = iterate(d, start == VR_START_RESUME);
+    if (finding == VR_FOUND_OPTIMUM && data->uncertainty > 0 && d->flat.has_strayed)
+        choose_active_set(d, task->point);
     if (finding == VR_FOUND_OPTIMUM)
         task->point->x_error += vr_error_from_uncertainty(data, task->point, &d->refiner);
     return finding;
 }
 
-const vr_form vr_dual_form = {suits, lay_out, set_up, solve, solve_active, false};
+const vr_form vr_dual_form = {.suits = suits,
+                              .lay_out = lay_out,
+                              .set_up = set_up,
+                              .solve = solve,
+                              .solve_active = solve_at_optimum,
+                              .renew_row = renew_row};

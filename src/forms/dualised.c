@@ -131,4 +131,9 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     return finding == VR_FOUND_STOP ? VR_FOUND_STOP : VR_FOUND_NOTHING;
 }
 
-const vr_form vr_dualised_form = {suits, lay_out, set_up, solve, solve_active, true};
+const vr_form vr_dualised_form = {.suits = suits,
+                                  .lay_out = lay_out,
+                                  .set_up = set_up,
+                                  .solve = solve,
+                                  .solve_active = solve_active,
+                                  .reads_vectors = true};

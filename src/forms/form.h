@@ -27,6 +27,7 @@ typedef struct vr_task {
     vr_point *point; /* the start, and then the answer */
     vr_monitor *monitor;
     double tolerance;
+    bool wants_guess; /* a form that has renew_row then leaves its optimum unchecked */
 
     bool is_feasible; /* the point meets the rows as well as the check asks, whatever else fails */
     const char *warning;
@@ -43,9 +44,12 @@ typedef struct vr_form {
     /* An optimum comes checked, with its active set, its error and its uniqueness. */
     vr_finding (*solve)(void *state, vr_task *task, vr_start start);
     vr_active_solve *solve_active; /* on the last optimum's active set, as its refiner uses it */
-    bool reads_vectors;            /* in the set-up, so a cold start must repeat that */
+    /* Optional: takes in a row of A that is not held and has been replaced, for a warm start. */
+    void (*renew_row)(void *state, int i);
+    bool reads_vectors; /* in the set-up, so a cold start must repeat that */
 } vr_form;
 
 extern const vr_form vr_box_form, vr_dual_form, vr_dualised_form, vr_weighted_form;
+extern const vr_form vr_dual_subset_form, vr_weighted_subset_form;
 
 #endif

@@ -5,8 +5,10 @@ library_sources += files(
   'dual_lp.c',
   'dualised.c',
   'feasibility.c',
+  'flat.c',
   'metric.c',
   'paper.c',
+  'subset.c',
   'system.c',
   'weighted.c',
 )

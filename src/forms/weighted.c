@@ -21,6 +21,7 @@ enum {
 #define LEAST_EPSILON 0x1p-38
 #define EPSILON_STEP 0x1p-4
 
+#define NEAR_BOUND 1e3 /* in the units of the scaling */
 #define UNRESOLVED (64 * DBL_EPSILON)
 #define NO_GAP 0x1p26      /* a condition number */
 #define STALL 0.05         /* a residual that keeps this share of itself in a pass */
@@ -104,12 +105,25 @@ static bool can_guess(const vr_system *system) {
            (suits_interior(data, system) && objective_rows <= data->columns);
 }
 
+/* In an LP with few rows, most variables end on the bound that their cost points to. */
+static void follow_costs(vr_weighted *w) {
+    const vr_data *data = w->system.data;
+    for (int j = 0; j < data->columns; j++) {
+        const double bound = data->c[j] > 0 ? data->lower[j] : data->upper[j];
+        if (data->c[j] != 0 && fabs(bound - w->point.x[j]) < NEAR_BOUND * w->system.scaling.unit[j])
+            w->point.x[j] = bound;
+    }
+}
+
 /* Makes active the slacks that have room, unless a guess follows; and may guess that the free
  * variables all enter. */
 static void start_at_origin(vr_weighted *w, vr_start start) {
     const vr_data *data = w->system.data;
     vr_point *point = &w->point;
     const bool guesses = w->past.wants_guess = start == VR_START_COLD && can_guess(&w->system);
+    if (start == VR_START_COLD && !guesses && vr_is_linear(data) &&
+        data->columns > 2 * data->A.rows)
+        follow_costs(w);
     vr_matrix_multiply(&data->A, point->x, point->Ax.value);
     for (int j = 0; j < data->columns; j++) {
         const bool is_free = isinf(data->lower[j]) && isinf(data->upper[j]);
@@ -122,7 +136,8 @@ static void start_at_origin(vr_weighted *w, vr_start start) {
         point->row_states[i] = has_room && !guesses ? VR_NOT_HELD : VR_AT_LOWER;
     }
     vr_system_hold(&w->system, w->epsilon, point);
-    vr_point_clear(data, point);
+    memset(point->column_states, VR_NOT_HELD, (size_t)data->columns);
+    memset(point->row_states, VR_NOT_HELD, (size_t)data->A.rows);
 }
 
 /* Of a guess only the states are used: where the objective is flat, a far-off x would stay so. */
@@ -421,4 +436,9 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     }
 }
 
-const vr_form vr_weighted_form = {suits, lay_out, set_up, solve, solve_active, true};
+const vr_form vr_weighted_form = {.suits = suits,
+                                  .lay_out = lay_out,
+                                  .set_up = set_up,
+                                  .solve = solve,
+                                  .solve_active = solve_active,
+                                  .reads_vectors = true};

@@ -1,4 +1,6 @@
 library_sources += files(
+  'barrier.c',
   'interior.c',
+  'primal.c',
   'shortlist.c',
 )

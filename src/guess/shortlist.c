@@ -1,5 +1,6 @@
 #include "guess/shortlist.h"
 
+#include "base/order.h"
 #include "engine/ratio.h"
 #include "factor/triangle.h"
 
@@ -137,28 +138,6 @@ static void find_Dtr(vr_shortlist *s) {
 
 /* ---- A round ---- */
 
-static void swap(int *list, int i, int j) {
-    const int kept = list[i];
-    list[i] = list[j];
-    list[j] = kept;
-}
-
-/* Reorders the list so that its `count` best come first (Hoare's selection). */
-static void select_best(int *list, int length, int count, const double *score) {
-    for (int low = 0, high = length - 1; low < high;) {
-        const double pivot = score[list[count - 1]];
-        int i = low, j = high;
-        while (i <= j) {
-            while (score[list[i]] > pivot) i++;
-            while (score[list[j]] < pivot) j--;
-            if (i > j) break;
-            swap(list, i++, j--);
-        }
-        if (j < count - 1) low = i;
-        if (i > count - 1) high = j;
-    }
-}
-
 static bool is_between(const vr_variables *v, int j) {
     return v->lower[j] < v->x[j] && v->x[j] < v->upper[j] &&
            !(v->x[j] == 0 && v->g_left && v->g_left[j] < v->g[j]);
@@ -176,7 +155,7 @@ static void make_list(vr_shortlist *s, int length, bool eager) {
         s->list[count] = j;
         count += s->score[j] > s->least_F;
     }
-    if (count > length) select_best(s->list, count, length, s->score);
+    if (count > length) vr_select(s->list, count, length, s->score);
     s->listed = vr_imin(count, length);
     for (int t = 0; t < s->listed; t++) {
         const int j = s->list[t], sign = s->Dtr[j] > vr_cost_ahead(v, j, 1) ? 1 : -1;

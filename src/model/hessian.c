@@ -1,23 +1,25 @@
 #include "model/hessian.h"
 
-#include "base/dense.h"
+#include "base/blocked.h"
 
-enum { PANEL = 256 }; /* rows of E */
+enum {
+    PANEL = 256, /* rows of E */
+    BLOCK = 4    /* reflectors */
+};
 
 static bool needs_panels(const vr_data *data) {
     return data->weights || vr_is_sparse(&data->E);
 }
 
+/* Weights may come with an update. */
 size_t vr_hessian_room(const vr_data *data) {
-    return needs_panels(data) ? (size_t)data->columns * PANEL : 0;
+    return (size_t)data->columns * (size_t)vr_imin(PANEL, data->E.rows);
 }
 
 static void add_squares(const vr_data *data, double *H, double *panel) {
     const int n = data->columns, p = data->E.rows;
     if (!needs_panels(data)) {
-        BLAS(dsyrk)
-        (CblasColMajor, CblasLower, vr_is_by_rows(&data->E) ? CblasNoTrans : CblasTrans, n, p, 1,
-         data->E.values, data->E.stride, 1, H, n);
+        vr_syrk(n, p, (vr_operand){data->E.values, data->E.stride, !vr_is_by_rows(&data->E)}, H, n);
         return;
     }
     const vr_matrix Et = vr_transposed(&data->E);
@@ -26,7 +28,7 @@ static void add_squares(const vr_data *data, double *H, double *panel) {
         vr_matrix_gather(&Et, NULL, first, count, panel, n);
         for (int k = 0; data->weights && k < count; k++)
             vr_scale(n, sqrt(data->weights[first + k]), panel + vr_at(0, k, n));
-        BLAS(dsyrk)(CblasColMajor, CblasLower, CblasNoTrans, n, count, 1, panel, n, 1, H, n);
+        vr_syrk(n, count, vr_plain(panel, n), H, n);
     }
 }
 
@@ -39,6 +41,31 @@ void vr_hessian(const vr_data *data, double *H, double *panel) {
         vr_zero(vr_at(0, n, n), H);
     if (n && data->E.rows) add_squares(data, H, panel);
     for (int j = 0; j < n; j++) H[vr_at(j, j, n)] += data->ridge;
+}
+
+size_t vr_fit_root_room(const vr_data *data) {
+    return (size_t)data->columns * (size_t)(2 * vr_imin(PANEL, data->E.rows) + 2 * BLOCK);
+}
+
+void vr_fit_root(const vr_data *data, const double *shift, double *L, double *panel) {
+    const int n = data->columns, p = data->E.rows, most = vr_imin(PANEL, p),
+              block = vr_imin(BLOCK, n);
+    const vr_matrix Et = vr_transposed(&data->E);
+    double *rows = panel + vr_at(0, n, most), *T = rows + vr_at(0, n, most),
+           *work = T + vr_at(0, n, BLOCK);
+    vr_zero(vr_at(0, n, n), L);
+    for (int j = 0; j < n; j++) L[vr_at(j, j, n)] = sqrt(data->ridge + shift[j]);
+    for (int first = 0; first < p; first += PANEL) {
+        const int count = vr_imin(PANEL, p - first);
+        vr_matrix_gather(&Et, NULL, first, count, rows, n);
+        for (int i = 0; i < count; i++) {
+            const double weight = data->weights ? sqrt(data->weights[first + i]) : 1;
+            for (int j = 0; j < n; j++) panel[vr_at(i, j, count)] = weight * rows[vr_at(j, i, n)];
+        }
+        LAPACK(dtpqrt)(LAPACK_COL_MAJOR, count, n, 0, block, L, n, panel, count, T, block, work);
+    }
+    for (int j = 0; j < n; j++)
+        for (int i = j + 1; i < n; i++) L[vr_at(i, j, n)] = L[vr_at(j, i, n)];
 }
 
 void vr_curvature(const vr_data *data, double *out) {

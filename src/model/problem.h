@@ -27,4 +27,13 @@ static inline double vr_weight(const vr_data *data, int row) {
     return data->weights ? data->weights[row] : 1;
 }
 
+/* The limits of constraint k, where the rows come first and then the bounds. */
+static inline double vr_lower_limit(const vr_data *data, int k) {
+    return k < data->A.rows ? data->row_lower[k] : data->lower[k - data->A.rows];
+}
+
+static inline double vr_upper_limit(const vr_data *data, int k) {
+    return k < data->A.rows ? data->row_upper[k] : data->upper[k - data->A.rows];
+}
+
 #endif

@@ -91,6 +91,13 @@ static void tally_matrix(const fitting *fit, bool by_row) {
     vr_zero(by_row ? A->rows : A->columns, s->count);
     for (int k = 0; k < vr_line_count(A); k++) {
         const vr_line line = vr_line_of(A, k);
+        if (line.count == vr_line_length(A)) {
+            const int to = by_line ? k : 0;
+            vr_kernels_for(line.count, vr_line_count(A))
+                ->tally_bits(line.count, line.values, own[k], across, fit->least, by_line,
+                             s->sum + to, s->count + to);
+            continue;
+        }
         mean along = {0};
         for (int at = 0; at < line.count; at++) {
             const int i = vr_line_index(&line, at);
@@ -145,9 +152,9 @@ static double fit_columns(fitting *fit) {
     return vr_max(correct(&fit->limits, limits.sum, limits.count), change);
 }
 
-static void sweep(fitting *fit, double least) {
+static void sweep(fitting *fit, double least, int most) {
     fit->least = least;
-    for (int k = 0; k < MOST_SWEEPS; k++) {
+    for (int k = 0; k < most; k++) {
         const double change = fit_rows(fit);
         if (vr_max(fit_columns(fit), change) < SETTLED) return;
     }
@@ -184,7 +191,8 @@ void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data) {
     scaling->objective = root * root;
 }
 
-void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
+/* Leaves logarithms in scaling->row, and returns what must be added to them. */
+static double find_units(vr_scaling *scaling, const vr_data *data, bool is_rough) {
     const int n = data->columns, m = data->A.rows;
     vr_curvature(data, scaling->curvature);
     vr_zero(m, scaling->row);
@@ -194,14 +202,24 @@ void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
     double smallest = smallest_limit(INFINITY, n, data->lower, data->upper);
     smallest = smallest_limit(smallest, m, data->row_lower, data->row_upper);
     fit.far = vr_clamp(GAP * smallest, FAR, NO_BOUND);
-    sweep(&fit, -INFINITY);
-    sweep(&fit, -MOST_PULL);
+    sweep(&fit, -INFINITY, is_rough ? 2 : MOST_SWEEPS);
+    sweep(&fit, -MOST_PULL, is_rough ? 0 : MOST_SWEEPS);
     for (int j = 0; j < n; j++) scaling->unit[j] = power_of_two(scaling->unit[j] - fit.limits);
-    for (int i = 0; i < m; i++) scaling->row[i] = power_of_two(scaling->row[i] + fit.limits);
+    vr_scaling_find_objective(scaling, data);
+    return fit.limits;
+}
+
+void vr_scaling_find_roughly(vr_scaling *scaling, const vr_data *data) {
+    find_units(scaling, data, true);
+}
+
+void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
+    const int m = data->A.rows;
+    const double limits = find_units(scaling, data, false);
+    for (int i = 0; i < m; i++) scaling->row[i] = power_of_two(scaling->row[i] + limits);
 
     double *length = scaling->sum;
     find_row_lengths(scaling, &data->A, length);
     for (int i = 0; i < m; i++)
         if (length[i] > 0) scaling->row[i] = power_of_two(bits_of(scaling->row[i] / length[i]));
-    vr_scaling_find_objective(scaling, data);
 }

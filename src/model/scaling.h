@@ -18,6 +18,9 @@ void vr_scaling_lay_out(vr_scaling *scaling, vr_arena *arena, const vr_data *dat
 
 void vr_scaling_find(vr_scaling *scaling, const vr_data *data);
 
+/* Sets all but scaling->row, in a fraction of the time. */
+void vr_scaling_find_roughly(vr_scaling *scaling, const vr_data *data);
+
 /* Sets scaling->objective alone, for vectors that have changed. */
 void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data);
 

@@ -11,8 +11,10 @@ enum { MOST_FAILURES = 3 };
 
 static const vr_attempt ATTEMPTS[VR_MOST_ATTEMPTS] = {
     {.form = &vr_box_form, .best_start = VR_START_WARM},
+    {.form = &vr_dual_subset_form, .best_start = VR_START_WARM},
     {.form = &vr_dual_form, .best_start = VR_START_WARM},
     {.form = &vr_dualised_form, .best_start = VR_START_WARM},
+    {.form = &vr_weighted_subset_form, .best_start = VR_START_WARM},
     {.form = &vr_weighted_form, .best_start = VR_START_WARM},
     {.form = &vr_weighted_form, .best_start = VR_START_COLD},  /* a bad start must cost time only */
     {.form = &vr_weighted_form, .best_start = VR_START_PLAIN}, /* and so must a bad guess */
@@ -29,7 +31,8 @@ vr_code vr_plan_open(vr_plan *plan, const vr_data *data, vr_error *error) {
     for (const vr_attempt *next = ATTEMPTS; next < ATTEMPTS + VR_MOST_ATTEMPTS; next++) {
         const vr_form *form = next->form;
         if (form && !(plan->count && plan->attempts[plan->count - 1].form == form)) {
-            if (!form->suits(data)) continue;
+            if (!form->suits(data) || (form == &vr_dual_form && vr_dual_subset_form.suits(data)))
+                continue;
             /* A form that does not fit is left out; that is an error if no other does. */
             const size_t bytes = room_for(form, data);
             if (vr_require_memory((double)bytes, "the dense system", plan->count ? NULL : error))

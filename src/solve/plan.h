@@ -12,7 +12,7 @@ typedef struct vr_attempt {
     bool is_unsuited;
 } vr_attempt;
 
-enum { VR_MOST_ATTEMPTS = 7 };
+enum { VR_MOST_ATTEMPTS = 9 };
 
 typedef struct vr_plan {
     vr_attempt attempts[VR_MOST_ATTEMPTS];

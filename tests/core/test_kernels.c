@@ -112,12 +112,12 @@ TEST(cholesky_and_its_solves) {
         fill(&seed, n, x);
         multiply(n, n, H, x, b);
         memcpy(L, H, sizeof L);
-        assert_true(table(k)->cholesky(n, L, n));
+        assert_true(table(k)->cholesky(n, n, L, n));
         table(k)->solve(n, L, n, b);
         table(k)->solve_transposed(n, L, n, b);
         assert_all_near(n, b, x, 1e-13);
         H[n * n - 1] = k % 4 ? -1 : NAN;
-        assert_false(table(k)->cholesky(n, H, n));
+        assert_false(table(k)->cholesky(n, n, H, n));
     }
 }
 

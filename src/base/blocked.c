@@ -1,0 +1,110 @@
+#include "base/blocked.h"
+
+enum {
+    NARROW = 8, /* columns that the vector kernels take on */
+    WIDE = 96,  /* columns, for which dgemm reads the earlier ones once */
+    BAND = 24,  /* rows or columns of a triangle that go into one product */
+    LEAST_ORDER = 24,
+    SYRK_FROM = 100,
+    SYRK_DEPTH = 256
+};
+
+static const double *part_at(vr_operand M, int i, int j) {
+    return M.values + (M.is_transposed ? vr_at(j, i, M.ld) : vr_at(i, j, M.ld));
+}
+
+static vr_operand part_of(vr_operand M, int i, int j) {
+    return (vr_operand){part_at(M, i, j), M.ld, M.is_transposed};
+}
+
+static vr_operand transposed(vr_operand M) {
+    return (vr_operand){M.values, M.ld, !M.is_transposed};
+}
+
+void vr_gemm(int rows, int columns, int inner, double alpha, vr_operand A, vr_operand B,
+             double beta, double *C, int ld) {
+    for (int j = 0; !inner && beta == 0 && j < columns; j++) vr_zero(rows, C + vr_at(0, j, ld));
+    if (!rows || !columns || !inner) return;
+    BLAS(dgemm)
+    (CblasColMajor, A.is_transposed ? CblasTrans : CblasNoTrans,
+     B.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, alpha, A.values, A.ld,
+     B.values, B.ld, beta, C, ld);
+}
+
+void vr_syrk(int n, int inner, vr_operand A, double *C, int ld) {
+    if (n >= SYRK_FROM) {
+        BLAS(dsyrk)
+        (CblasColMajor, CblasLower, A.is_transposed ? CblasTrans : CblasNoTrans, n, inner, 1,
+         A.values, A.ld, 1, C, ld);
+        return;
+    }
+    for (int k = 0; k < inner; k += SYRK_DEPTH)
+        for (int j = 0; j < n; j += BAND)
+            vr_gemm(n - j, vr_imin(BAND, n - j), vr_imin(SYRK_DEPTH, inner - k), 1,
+                    part_of(A, j, k), transposed(part_of(A, j, k)), 1, C + vr_at(j, j, ld), ld);
+}
+
+void vr_lower_product(int n, int columns, const double *L, vr_operand B, double *C) {
+    const int band = n > 2 * WIDE ? WIDE : 4 * NARROW;
+    for (int i = 0; i < n; i += band) {
+        const int rows = vr_imin(band, n - i);
+        vr_gemm(rows, columns, i + rows, 1, vr_plain(L + i, n), B, 0, C + i, n);
+    }
+}
+
+/* ---- Cholesky ---- */
+
+/* Takes from `count` columns, which start at the diagonal, what the `known` before them account
+ * for. */
+static void update_panel(int rows, int count, int known, double *panel, int ld) {
+    const double *left = panel - vr_at(0, known, ld);
+    vr_gemm(rows, count, known, -1, vr_plain(left, ld), vr_flipped(left, ld), 1, panel, ld);
+}
+
+bool vr_cholesky(int n, double *L, int ld) {
+    const vr_kernel_table *kernels = vr_kernels_for(n, n);
+    if (n < LEAST_ORDER) return kernels->cholesky(n, n, L, ld);
+    const int wide = n > 3 * WIDE ? WIDE : n;
+    for (int first = 0; first < n; first += wide) {
+        const int end = vr_imin(first + wide, n);
+        update_panel(n - first, end - first, first, L + vr_at(first, first, ld), ld);
+        for (int j = first; j < end; j += NARROW) {
+            const int count = vr_imin(NARROW, end - j);
+            update_panel(n - j, count, j - first, L + vr_at(j, j, ld), ld);
+            if (!kernels->cholesky(n - j, count, L + vr_at(j, j, ld), ld)) return false;
+        }
+    }
+    return true;
+}
+
+/* ---- The inverse ---- */
+
+/* Column j of the inverse follows from the columns after it. */
+static void invert_by_columns(int n, double *L, int ld, double *work) {
+    for (int j = n - 1; j >= 0; j--) {
+        const int rest = n - j - 1;
+        double *column = L + vr_at(j, j, ld);
+        *column = 1 / *column;
+        for (int i = 0; i < rest; i++) work[i] = column[i + 1], column[i + 1] = 0;
+        if (rest)
+            vr_kernels()->gemv_lower(rest, rest, column + ld + 1, ld, -*column, work, column + 1);
+    }
+}
+
+/* Below a diagonal block X₁₁ of the inverse stands −X₂₂·L₂₁·X₁₁. Its rows are found from the last
+ * up, since each needs those of L₂₁ above it. */
+void vr_invert_lower(int n, double *L, double *work) {
+    double product[WIDE * BAND];
+    const int width = n < LEAST_ORDER ? BAND : n > 2 * WIDE ? BAND : NARROW;
+    for (int j = 1; j < n; j++) vr_zero(j, L + vr_at(0, j, n));
+    for (int j = (n - 1) / width * width; j >= 0; j -= width) {
+        const int count = vr_imin(width, n - j), top = j + count;
+        invert_by_columns(count, L + vr_at(j, j, n), n, work);
+        for (int end = n, rows; (rows = vr_imin(end - top, 4 * width)) > 0; end -= rows) {
+            vr_gemm(rows, count, end - top, 1, vr_plain(L + vr_at(end - rows, top, n), n),
+                    vr_plain(L + vr_at(top, j, n), n), 0, product, rows);
+            vr_gemm(rows, count, count, -1, vr_plain(product, rows),
+                    vr_plain(L + vr_at(j, j, n), n), 0, L + vr_at(end - rows, j, n), n);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+#include "guess/barrier.h"
+
+#include "base/dense.h"
+
+enum { MOST_STEPS = 60 };
+#define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
+#define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
+#define TOO_LATE 1e-13   /* and after that the steps are rounding */
+
+void vr_barrier_lay_out(vr_barrier *b, vr_arena *arena, int count) {
+    double **const vectors[] = {&b->lower.distance, &b->lower.z, &b->lower.dz, &b->lower.target,
+                                &b->upper.distance, &b->upper.z, &b->upper.dz, &b->upper.target,
+                                &b->weight,         &b->pull,    &b->dv};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = vr_take_doubles(arena, count);
+    b->is_loose = vr_take(arena, (size_t)count, sizeof *b->is_loose);
+}
+
+void vr_barrier_start(vr_barrier *b, vr_newton newton, double v_size, double z_size) {
+    b->newton = newton;
+    b->count = b->bounds = b->steps = 0;
+    b->v_size = v_size, b->z_size = z_size, b->mu = v_size * z_size;
+}
+
+static void add_bound(vr_barrier *b, vr_bounds side, double distance) {
+    const int j = b->count;
+    const bool counts = distance > 0 && distance < VR_BARRIER_REACH * b->v_size;
+    side.distance[j] = counts ? distance : 1;
+    side.z[j] = counts ? b->z_size * vr_min(b->v_size / distance, 1) : 0;
+    b->weight[j] += side.z[j] / side.distance[j];
+    b->bounds += counts;
+}
+
+double vr_barrier_add(vr_barrier *b, double v, double lower, double upper) {
+    const double room = vr_min(b->v_size, (upper - lower) / 2);
+    v = vr_clamp(v, lower + room, upper - room);
+    b->weight[b->count] = 0;
+    add_bound(b, b->lower, v - lower);
+    add_bound(b, b->upper, upper - v);
+    b->is_loose[b->count++] = false;
+    return v;
+}
+
+/* ---- A step ---- */
+
+typedef struct lengths {
+    double primal, dual;
+} lengths;
+
+/* Sets dz for one side, whose distances grow by sign·dv, and notes the fastest relative falls. */
+static void follow(int count, vr_bounds side, double sign, const double *dv, lengths *fall) {
+    double primal = fall->primal, dual = fall->dual;
+    for (int j = 0; j < count; j++) {
+        const double z = side.z[j], inverse = 1 / side.distance[j], change = sign * dv[j];
+        const double dz = side.dz[j] = (side.target[j] - z * change) * inverse - z;
+        if (z == 0) continue;
+        primal = vr_max(-change * inverse, primal);
+        if (-dz > dual * z) dual = -dz / z;
+    }
+    *fall = (lengths){primal, dual};
+}
+
+/* Finds the step towards z·distance = target, and how much of it can be taken. */
+static lengths find_step(vr_barrier *b) {
+    lengths fall = {TO_BOUNDARY, TO_BOUNDARY};
+    b->newton.solve(b->newton.context);
+    follow(b->count, b->lower, 1, b->dv, &fall);
+    follow(b->count, b->upper, -1, b->dv, &fall);
+    return (lengths){TO_BOUNDARY / fall.primal, TO_BOUNDARY / fall.dual};
+}
+
+/* The mean of z·distance after a step of these lengths. */
+static double mu_after(const vr_barrier *b, lengths step) {
+    const vr_bounds low = b->lower, high = b->upper;
+    double sum = 0;
+    for (int j = 0; j < b->count; j++)
+        sum += (low.z[j] + step.dual * low.dz[j]) * (low.distance[j] + step.primal * b->dv[j]) +
+               (high.z[j] + step.dual * high.dz[j]) * (high.distance[j] - step.primal * b->dv[j]);
+    return sum / b->bounds;
+}
+
+static void aim_at(vr_barrier *b, double mu) {
+    const vr_bounds low = b->lower, high = b->upper;
+    for (int j = 0; j < b->count; j++) {
+        low.target[j] = low.z[j] > 0 ? mu - b->dv[j] * low.dz[j] : 0;
+        high.target[j] = high.z[j] > 0 ? mu + b->dv[j] * high.dz[j] : 0;
+        b->pull[j] = low.target[j] / low.distance[j] - high.target[j] / high.distance[j];
+    }
+}
+
+/* Returns how many guesses change. */
+static int move(vr_barrier *b, lengths step) {
+    const vr_bounds low = b->lower, high = b->upper;
+    int changes = 0;
+    b->newton.move(b->newton.context, step.primal, step.dual);
+    for (int j = 0; j < b->count; j++) {
+        low.distance[j] += low.z[j] > 0 ? step.primal * b->dv[j] : 0;
+        high.distance[j] -= high.z[j] > 0 ? step.primal * b->dv[j] : 0;
+        low.z[j] += step.dual * low.dz[j];
+        high.z[j] += step.dual * high.dz[j];
+        const double weight = low.z[j] / low.distance[j] + high.z[j] / high.distance[j];
+        changes += (weight < b->weight[j]) != b->is_loose[j];
+        b->is_loose[j] = weight < b->weight[j];
+        b->weight[j] = weight;
+    }
+    return changes;
+}
+
+/* Returns how many guesses change, or VR_NONE if no step can be made. */
+static int take_step(vr_barrier *b) {
+    if (!b->newton.factor(b->newton.context)) return VR_NONE;
+    vr_zero(b->count, b->lower.target);
+    vr_zero(b->count, b->upper.target);
+    vr_zero(b->count, b->pull);
+    const double share = vr_min(mu_after(b, find_step(b)) / b->mu, 1);
+    aim_at(b, share * share * share * b->mu);
+    const lengths step = find_step(b);
+    const double mu = mu_after(b, step);
+    if (!(mu > 0 && step.primal * vr_largest(b->count, b->dv) < VR_BARRIER_REACH * b->v_size))
+        return VR_NONE;
+    b->mu = mu;
+    return move(b, step);
+}
+
+bool vr_barrier_run(vr_barrier *b, vr_monitor *monitor, int few) {
+    const double first_mu = b->v_size * b->z_size;
+    for (; b->bounds && b->steps < MOST_STEPS; b->steps++) {
+        if (!vr_monitor_allows(monitor)) return false;
+        const double before = b->mu;
+        const int changes = take_step(b);
+        if (changes == VR_NONE || b->mu < TOO_LATE * first_mu) break;
+        if (b->mu < LATE * first_mu && b->mu < 0.3 * before && changes <= few) break;
+    }
+    return true;
+}
