@@ -42,6 +42,12 @@ else
   endforeach
 endif
 
+if get_option('blas') == 'scipy-openblas32' or cc.has_header_symbol(
+  'cblas.h', 'openblas_get_config', dependencies: blas_deps,
+) and cc.has_function('openblas_get_config', dependencies: blas_deps)
+  add_project_arguments('-DVR_HAVE_OPENBLAS', language: 'c')
+endif
+
 m_dep = cc.find_library('m', required: false)
 library_deps = [blas_deps, dependency('zlib'), dependency('threads'), m_dep]
 

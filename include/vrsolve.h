@@ -3,19 +3,21 @@
  *     minimise    ½ Σ weights(i)·(Ex − f)(i)² + ½ ridge·‖x‖² + ½ xᵀPx + cᵀx + offset
  *     subject to  row_lower ≤ Ax ≤ row_upper,   lower ≤ x ≤ upper
  *
- * Any part may be absent. There are three levels of use:
+ * Any part may be absent. There are four levels of use:
  *
  *     one call     vr_nnls, vr_bvls
  *     handles      vr_problem_new or vr_read, then vr_solver_new and vr_solve
  *     re-solving   vr_update, then vr_solve again
+ *     in bulk      vr_solve_many, vr_solve_batch
  *
  * Rules that hold throughout:
  *
  *   - Misuse is an error, and what became of a problem is a status. A call that fails returns a
  *     nonzero vr_code or NULL, fills in its last argument (which may be NULL), and leaves its
  *     handle usable.
- *   - The library never prints, aborts or changes its inputs, and has no global state. A problem
- *     may be shared by any number of threads; any other handle serves one thread at a time.
+ *   - The library never prints, aborts or changes its inputs. A problem may be shared by any number
+ *     of threads; any other handle serves one thread at a time. There is no global state, except
+ *     that OpenBLAS is held to one thread while a call in bulk runs on several.
  *   - In a struct that you fill in, zero means absent or default. Such structs grow at the end
  *     only. The inline functions that take them pass on the size that you compiled with, so your
  *     program keeps working with later libraries; other languages call the *_sized functions.
@@ -62,7 +64,7 @@ typedef struct vr_error {
 } vr_error;
 
 typedef enum vr_status {
-    VR_UNSOLVED = 0,        /* vr_solve_many only: this right-hand side is not finite */
+    VR_UNSOLVED = 0,        /* in bulk only: this right-hand side or problem is not valid */
     VR_OPTIMAL = 1,         /* x and the multipliers passed the check on the original data */
     VR_INFEASIBLE = 2,      /* ray is a checked proof that no x meets the constraints */
     VR_UNBOUNDED = 3,       /* x is feasible, and ray is a checked direction of endless gain */
@@ -237,7 +239,7 @@ typedef struct vr_trace {
 
 typedef struct vr_options {
     vr_method method;
-    int threads;             /* for vr_solve_many; 0: one for each core */
+    int threads;             /* for calls in bulk; 0: one for each core that may be used */
     double tolerance;        /* of the final check, relative; 0: 1e-9 */
     int64_t iteration_limit; /* for each solve; 0: none */
     double time_limit;       /* in seconds, for each call; 0: none */
@@ -342,10 +344,14 @@ static inline vr_code vr_set_options(vr_solver *solver, const vr_options *option
 /* Solves, starting from where the last solve ended. Returns NULL on an error only. */
 VR_API const vr_result *vr_solve(vr_solver *solver, vr_error *error);
 
-/* Replaces those of f, c, row_lower, row_upper, lower and upper that are not NULL in `changes`,
- * all or none; `exact` may give their true values, and any other member must be zero. The
- * factorisation and the active set are kept. With the default method, and without `exact` or
- * VR_FALLBACK_ALWAYS, neither this call nor the solve after it allocates. */
+/* Replaces those of E, f, weights, P, c, A, row_lower, row_upper, lower and upper that `changes`
+ * has, all or none; `exact` may give their true values, `borrow` applies to the matrices, and any
+ * other member must be zero. A matrix keeps its size. If the problem's is dense, the new one must
+ * be; if it is sparse, the new one's nonzeros must lie within its pattern.
+ *
+ * The active set is kept, and so is the factorisation unless a matrix or the weights change. With
+ * the default method, and without `exact` or VR_FALLBACK_ALWAYS, neither this call nor the solve
+ * after it allocates. */
 VR_API vr_code vr_update_sized(vr_solver *solver, const vr_data *changes, size_t size,
                                vr_error *error);
 static inline vr_code vr_update(vr_solver *solver, const vr_data *changes, vr_error *error) {
@@ -364,6 +370,40 @@ VR_API vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outco
                              vr_error *error);
 
 VR_API void vr_solver_free(vr_solver *solver);
+
+/* ---- Batches ------------------------------------------------------------------------------- */
+
+/* Problems of one shape, and the places for their answers. */
+typedef struct vr_batch {
+    int64_t count;
+
+    /* Problem k has a part's values k·step doubles after the first problem's. With a step of 0 all
+     * share the part. Sparse matrices share their pattern. */
+    int64_t E_step, f_step, weights_step, P_step, c_step, A_step;
+    int64_t row_lower_step, row_upper_step, lower_step, upper_step;
+    const double *ridges, *offsets; /* NULL, or `count` values in place of the first problem's */
+
+    /* Answer k goes to x[k * columns …], row_duals[k * rows …] and so on. */
+    double *x;
+    vr_outcome *outcomes;
+    double *row_duals, *reduced_costs; /* these four may be NULL */
+    int *digits;
+    /* Gets why the first problem that was refused is not valid; or else, with the code VR_OK, the
+     * first warning or an empty message. */
+    vr_error *remark;
+} vr_batch;
+
+/* Solves each problem from a cold start by the default method, on options->threads threads. `data`
+ * is the first, and options may be NULL. A problem that is not valid gets VR_UNSOLVED and NaNs, and
+ * the others are still solved; the call fails if none is valid. */
+VR_API vr_code vr_solve_batch_sized(const vr_data *data, size_t data_size, const vr_batch *batch,
+                                    size_t batch_size, const vr_options *options,
+                                    size_t options_size, vr_error *error);
+static inline vr_code vr_solve_batch(const vr_data *data, const vr_batch *batch,
+                                     const vr_options *options, vr_error *error) {
+    return vr_solve_batch_sized(data, sizeof *data, batch, sizeof *batch, options, sizeof *options,
+                                error);
+}
 
 /* ---- Data larger than memory --------------------------------------------------------------- */
 

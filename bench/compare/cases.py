@@ -77,6 +77,8 @@ def constrained() -> Iterator[Case]:
 def many() -> Iterator[Case]:
     for pixels in 1000, 10_000, 100_000:
         yield Case("unmixing", pixels, ("scipy", "daqp"), problems.unmixing, (pixels,))
+    yield Case("library of 300", 100, ("daqp",), problems.library, (100,))
+    yield Case("batch of 24 by 6", 10_000, ("scipy", "daqp"), problems.batch, (10_000,))
 
 
 def lp() -> Iterator[Case]:
@@ -107,6 +109,8 @@ def qp() -> Iterator[Case]:
     for start, warm in ("cold", False), ("warm", True):
         for n in 10, 20, 50, 100:
             yield Case(f"control, {start}", n, peers, problems.control, (n,), False, False, warm)
+    for n in 30, 50, 100:
+        yield Case("control, new matrices", n, QP_PEERS, problems.control, (n, True), False, False, True)
 
 
 def applications() -> Iterator[Case]:

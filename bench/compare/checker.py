@@ -15,13 +15,14 @@ Matrix = Any  # a NumPy array or a SciPy sparse array
 
 TOLERANCE = 1e-9
 VECTORS = ("f", "c", "lower", "upper", "row_lower", "row_upper")
+MATRICES = ("E", "P", "A")
 
 
 class Problem:
     """min ½‖Ex − f‖² + ½xᵀPx + cᵀx subject to row_lower ≤ Ax ≤ row_upper, lower ≤ x ≤ upper.
 
-    The parts are named as in vrsolve.solve. Vectors may be given as the rows of a matrix: then
-    each row makes a step of a sequence of problems with the same E, P and A.
+    The parts are named as in vrsolve.solve. Any may have one more, leading axis: then each entry
+    along it makes a step of a sequence of problems.
     """
 
     def __init__(
@@ -31,15 +32,17 @@ class Problem:
         self.planted = planted  # the solution, where it is known
         self.solvable = solvable  # False: it may be infeasible or unbounded
         self.E, self.f, self.P = parts.get("E"), parts.get("f"), parts.get("P")
-        self.columns: int = next(parts[name] for name in "EPA" if name in parts).shape[1]
+        self.columns: int = next(parts[name] for name in MATRICES if name in parts).shape[-1]
         self.A: Matrix = parts.get("A", np.zeros((0, self.columns)))
-        self.rows: int = self.A.shape[0]
+        self.rows: int = self.A.shape[-2]
         self.c: Array = parts.get("c", np.zeros(self.columns))
         self.lower: Array = parts.get("lower", np.full(self.columns, -np.inf))
         self.upper: Array = parts.get("upper", np.full(self.columns, np.inf))
         self.row_lower: Array = parts.get("row_lower", np.full(self.rows, -np.inf))
         self.row_upper: Array = parts.get("row_upper", np.full(self.rows, np.inf))
         self.changing = [name for name in VECTORS if np.ndim(parts.get(name, 0)) == 2]
+        self.new_matrices = [name for name in MATRICES if np.ndim(parts.get(name, 0)) == 3]
+        self.changing += self.new_matrices
         self.length = len(parts[self.changing[0]]) if self.changing else 1
 
     def steps(self) -> Iterator["Problem"]:
@@ -153,6 +156,9 @@ def error_of(p: Problem, answer: Answer) -> float:
     try:
         if answer.status == "optimal":
             x, y = rows_of(answer.x, p.columns), rows_of(answer.y, p.rows)
+            if p.new_matrices:
+                answers = (Answer("optimal", *pair) for pair in zip(x, y, strict=True))
+                return float(np.max(list(map(error_of, p.steps(), answers))))
             inside = np.clip(x, p.lower, p.upper)
             return float(np.maximum(primal_error(p, x), optimality_error(p, inside, y)))
         if answer.status == "infeasible":

@@ -80,6 +80,19 @@ def unmixing(rng: Generator, pixels: int) -> Problem:
     return Problem(E=E, f=observe(rng, E, half_zeros(rng, pixels, 12)), lower=np.zeros(12))
 
 
+def batch(rng: Generator, count: int) -> Problem:
+    """Fits of 24 × 6 that have nothing in common."""
+    E = rng.random((count, 24, 6))
+    f = np.einsum("kij,kj->ki", E, half_zeros(rng, count, 6))
+    return Problem(E=E, f=f + 0.01 * rng.standard_normal(f.shape), lower=np.zeros(6))
+
+
+def library(rng: Generator, sides: int) -> Problem:
+    """Right-hand sides for one E of 2000 × 300."""
+    E = rng.random((2000, 300))
+    return Problem(E=E, f=observe(rng, E, half_zeros(rng, sides, 300)), lower=np.zeros(300))
+
+
 def planted(rng: Generator, equalities: int, condition: float) -> Problem:
     """A 120 × 60 fit with no residual, whose solution has zeros."""
     E, x = conditioned(rng, 120, 60, condition), (0.5 + rng.random(60)) * (np.arange(60) % 4 > 0)
@@ -141,8 +154,8 @@ def hilbert(_: Generator, m: int) -> Problem:
 
 
 def gram(M: Array) -> Array:
-    P = M.T @ M
-    return (P + P.T) / 2
+    P = M.mT @ M
+    return (P + P.mT) / 2
 
 
 def dense_qp(rng: Generator, condition: float, n: int) -> Problem:
@@ -159,17 +172,18 @@ def portfolio(rng: Generator, n: int) -> Problem:
     return Problem(P=P, c=c, A=np.ones((1, n)), row_lower=one, row_upper=one, **bounds)
 
 
-def control(rng: Generator, n: int) -> Problem:
+def control(rng: Generator, n: int, varies: bool = False) -> Problem:
     """30 steps of predictive control of a damped spring, with a horizon of n forces.
 
     The position is to follow a wave that passes its limits. The states are prescribed, so that
-    every solver meets the same problems.
+    every solver meets the same problems. If the spring `varies`, it stiffens at every step.
     """
     time, start = 0.2 * np.arange(1, n + 1), 0.2 * np.arange(30)[:, None] + rng.random()
     lag = np.maximum(time[:, None] - time + 0.2, 0)
-    response = 0.2 * np.exp(-0.1 * lag) * np.sin(lag)  # of each position to each force
+    frequency = np.linspace(1, 1.2, 30)[:, None, None] if varies else 1
+    response = 0.2 * np.exp(-0.1 * lag) * np.sin(frequency * lag)  # of each position to each force
     drift = 0.5 * np.exp(-0.1 * time) * np.sin(start + time)
-    c = (drift - 1.5 * np.sin(0.7 * (start + time))) @ response
+    c = ((drift - 1.5 * np.sin(0.7 * (start + time)))[:, None] @ response)[:, 0]
     limits = {"row_lower": -1 - drift, "row_upper": 1 - drift}
     bounds = {"lower": np.full(n, -0.6), "upper": np.full(n, 0.6)}
     return Problem(P=gram(response) + 0.01 * np.eye(n), c=c, A=response, **limits, **bounds)

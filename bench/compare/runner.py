@@ -56,6 +56,8 @@ def pools() -> ThreadpoolController:
 
 def system_megabytes(p: Problem) -> float:
     """The rows of A, E and the factor of P, by the variables, the slacks and the right side."""
+    if p.new_matrices:
+        return system_megabytes(next(p.steps()))
     rows = p.rows + (0 if p.E is None else p.E.shape[0])
     rows += 0 if p.P is None else int(np.count_nonzero(p.P.diagonal()))
     slacks = np.count_nonzero(p.row_lower != p.row_upper) // p.length

@@ -3,7 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from ctypes.util import find_library
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib import import_module, metadata
 from typing import Any
@@ -25,6 +25,7 @@ class Request:
     threads: int
     warm: bool  # keep the solver from one step of a sequence to the next
     own_clock: bool
+    new_matrices: bool = False  # each step has its own P and A
 
 
 @dataclass
@@ -45,7 +46,7 @@ def stepwise(adapter: Adapter, p: Problem, ask: Request) -> Job:
     """Extends an adapter for single problems to sequences."""
     if not p.changing:
         return adapter(p, ask)
-    jobs = [adapter(step, ask) for step in p.steps()]
+    jobs = [adapter(step, replace(ask, new_matrices=bool(p.new_matrices))) for step in p.steps()]
 
     def call() -> list[Any]:
         first = jobs[0].call()
@@ -101,6 +102,9 @@ def vrsolve(build: Build, p: Problem, ask: Request) -> Job:
     module = build.activate()
     if ask.own_clock:
         return vrsolve_from_c(build, p, ask)
+    if "E" in p.changing:
+        call = partial(module.solve_batch, **p.parts, threads=ask.threads)
+        return Job(call, lambda r: Answer(min(r.status, key=lambda s: s == "optimal"), r.x))
     if set(p.parts) == {"E", "f", "lower"} and not p.lower.any():
         options = {"threads": ask.threads} if p.changing else {}
         call = partial(module.nnls, p.E, p.parts["f"].T, **options)
@@ -148,7 +152,8 @@ def vrsolve_from_c(build: Build, p: Problem, ask: Request) -> Job:
 def nnls(p: Problem, _: Request) -> Job:
     solve, E, f = scipy.optimize.nnls, p.E, p.parts["f"]
     if p.changing:
-        return Job(lambda: [solve(E, b)[0] for b in f], lambda xs: Answer("optimal", xs))
+        pairs = list(zip(p.parts["E"] if p.new_matrices else [E] * len(f), f, strict=True))
+        return Job(lambda: [solve(*pair)[0] for pair in pairs], lambda xs: Answer("optimal", xs))
     return Job(partial(solve, E, f, maxiter=MANY), lambda result: Answer("optimal", result[0]))
 
 
@@ -204,8 +209,10 @@ def daqp_step(p: Problem, ask: Request) -> Job:
         seconds = model.setup(*objective(), A, upper, lower, sense)[1]
         return *model.solve(), model, seconds
 
+    matrices = {"H": p.P, "A": A} if ask.new_matrices else {}
+
     def resume(first: Any) -> Any:
-        first[4].update(f=p.c, bupper=upper, blower=lower)  # DAQP's clock leaves this out
+        first[4].update(f=p.c, bupper=upper, blower=lower, **matrices)  # not on DAQP's clock
         return *first[4].solve(), None, 0
 
     def read(result: Any) -> Answer:
@@ -272,7 +279,8 @@ def piqp(p: Problem, ask: Request) -> Job:
         return solve(solver)
 
     def resume(first: Any) -> Any:
-        first[0].update(c=p.c, **vectors)
+        matrices = {"P": objective()[0].T, **rows} if ask.new_matrices else {}
+        first[0].update(c=p.c, **vectors, **matrices)
         return solve(first[0])
 
     def read(result: Any) -> Answer:
@@ -307,7 +315,8 @@ def proxqp(p: Problem, ask: Request) -> Job:
 
     def resume(first: Any) -> Any:
         first[0].settings.initial_guess = module.InitialGuess.WARM_START_WITH_PREVIOUS_RESULT
-        first[0].update(g=p.c, b=rows["b"], **limits)
+        changes = {"H": p.P, **rows} if ask.new_matrices else {"b": rows["b"]}
+        first[0].update(g=p.c, **changes, **limits)
         return solve(first[0])
 
     def read(result: Any) -> Answer:

@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/interleaved_kernels.h"
 #include "base/lanes.h"
 
 /* ---- Products ----
@@ -434,4 +435,8 @@ const vr_kernel_table TABLE = {
     .solve = solve,
     .solve_transposed = solve_transposed,
     .cholesky = cholesky,
+    .lanes = LANES,
+    .pivot_interleaved = pivot_interleaved,
+    .solve_interleaved = solve_interleaved,
+    .evaluate_interleaved = evaluate_interleaved,
 };

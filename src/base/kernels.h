@@ -4,6 +4,8 @@
 #ifndef VR_BASE_KERNELS_H
 #define VR_BASE_KERNELS_H
 
+#include "base/interleaved.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -62,6 +64,13 @@ typedef struct vr_kernel_table {
     void (*solve)(int n, const double *L, int ld, double *x);
     void (*solve_transposed)(int n, const double *L, int ld, double *x);
     bool (*cholesky)(int n, int columns, double *L, int ld);
+
+    /* For so many interleaved fits: x and the states from the normal equations; v = H⁻¹v on the
+     * columns that are not held, and 0 on the others; r and z at x. */
+    int lanes;
+    void (*pivot_interleaved)(const vr_interleaved *fits);
+    void (*solve_interleaved)(const vr_interleaved *fits, double *v);
+    void (*evaluate_interleaved)(const vr_interleaved *fits);
 } vr_kernel_table;
 
 extern const vr_kernel_table vr_kernels_portable, vr_kernels_avx2, vr_kernels_avx512;
@@ -73,15 +82,17 @@ static inline const vr_kernel_table *vr_kernels(void) {
     return &vr_kernels_portable;
 }
 
+static inline const vr_kernel_table *vr_widest_kernels(void) {
+#ifdef VR_HAVE_AVX
+    if (__builtin_cpu_supports("avx512dq")) return &vr_kernels_avx512;
+#endif
+    return vr_kernels();
+}
+
 /* For a product with a matrix of this size. On short columns, wider vectors cost more in their
  * ragged ends than they gain. */
 static inline const vr_kernel_table *vr_kernels_for(int rows, int columns) {
-#ifdef VR_HAVE_AVX
-    if (rows >= 56 && (ptrdiff_t)rows * columns >= 3000 && __builtin_cpu_supports("avx512dq"))
-        return &vr_kernels_avx512;
-#endif
-    (void)rows, (void)columns;
-    return vr_kernels();
+    return rows >= 56 && (ptrdiff_t)rows * columns >= 3000 ? vr_widest_kernels() : vr_kernels();
 }
 
 /* high + low += a·b, keeping the rounding errors of the product and the sum in low. */

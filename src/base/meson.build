@@ -8,4 +8,5 @@ library_sources += files(
   'names.c',
   'order.c',
   'platform.c',
+  'threads.c',
 )

@@ -1,6 +1,8 @@
+#define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier): for the affinity
 #include "base/platform.h"
 
 #include <math.h>
+#include <sched.h>
 #include <stdint.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -34,9 +36,17 @@ double vr_available_bytes(void) {
 }
 
 int vr_core_count(void) {
-    return (int)sysconf(_SC_NPROCESSORS_ONLN);
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 1 ? (int)online : 1;
 }
 
-void vr_pause(void) {
-    usleep(100);
+void vr_pause(double waited) {
+    if (waited < 1e-3)
+        sched_yield();
+    else
+        usleep(100);
 }

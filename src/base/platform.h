@@ -10,9 +10,10 @@ double vr_coarse_clock(void);
 /* The most memory that this process can have. */
 double vr_available_bytes(void);
 
+/* Those that this process may run on. */
 int vr_core_count(void);
 
-/* Leaves the core to others for a tenth of a millisecond. */
-void vr_pause(void);
+/* Leaves the core to others: for a moment at first, and later for a tenth of a millisecond. */
+void vr_pause(double waited);
 
 #endif

@@ -139,6 +139,7 @@ static void add_squares(const vr_data *data, vr_point *point, bool is_doubled) {
 
 static void add_rows(const vr_data *data, vr_point *point, bool is_doubled) {
     const int m = data->A.rows;
+    point->is_doubled = is_doubled;
     if (!m) return;
     const vr_matrix At = vr_transposed(&data->A);
     double *minus_y = point->scratch, *minus_y_low = minus_y + m;
@@ -163,4 +164,23 @@ void vr_evaluate_doubled(const vr_data *data, vr_point *point) {
     add_squares(data, point, true);
     add_rows(data, point, true);
     point->objective += data->offset;
+}
+
+void vr_sharpen_rows(const vr_data *data, vr_point *point) {
+    const vr_sums Ax = point->Ax;
+    const bool by_rows = data->A.layout == VR_ROW_MAJOR;
+    for (int i = 0; i < data->A.rows && !point->is_doubled; i++) {
+        const double room =
+            vr_min(Ax.value[i] - data->row_lower[i], data->row_upper[i] - Ax.value[i]);
+        if (room > 4 * DBL_EPSILON * Ax.size[i]) continue;
+        const int first = by_rows ? i : 0;
+        const vr_sums sums = {Ax.value + first, Ax.low + first, Ax.size + first};
+        vr_matrix rows = data->A;
+        rows.rows = by_rows ? 1 : rows.rows;
+        rows.values += vr_at(0, first, rows.stride);
+        vr_clear_sums(rows.rows, sums);
+        vr_zero(data->columns, point->scratch);
+        vr_matrix_apply_doubled(&rows, point->x, point->scratch, sums);
+        if (!by_rows) return;
+    }
 }

@@ -16,6 +16,7 @@ typedef struct vr_point {
 
     /* From the last evaluation. z is the gradient less Aᵀy, and the misfit is weights·(Ex − f). */
     vr_sums z, Ax, misfit;
+    bool is_doubled;
     double objective, residual_norm;
     double objective_size; /* the sum of the sizes of its terms, but for those of E */
     double objective_mass; /* |c|ᵀ|x| + xᵀPx + ‖Ex − f‖² */
@@ -39,6 +40,9 @@ void vr_point_round(const vr_data *data, vr_point *point);
 /* In doubles, at x and y; and in doubled precision, with their low parts. */
 void vr_evaluate(const vr_data *data, vr_point *point);
 void vr_evaluate_doubled(const vr_data *data, vr_point *point);
+
+/* After the first, redoes in doubled precision the rows that x meets or misses only just. */
+void vr_sharpen_rows(const vr_data *data, vr_point *point);
 
 /* After either: by how much a row lies above a limit, once that is shifted. */
 static inline double vr_above(const vr_point *point, int i, double limit) {

@@ -2,6 +2,8 @@
  * the normal equations. Its answer is then corrected with residuals from E itself, and is accepted
  * only if the active columns are well-conditioned and no sign is in doubt. Anything else is passed
  * on as a guess. */
+#include "forms/box.h"
+
 #include "base/blocked.h"
 #include "factor/triangle.h"
 #include "forms/form.h"
@@ -11,14 +13,7 @@
 /* A correction leaves about eps·κ² of the error. */
 #define MOST_CONDITION 1e6
 
-/* Corrections in doubled precision follow where those in doubles seem to leave more than the first
- * of these errors in x, or cannot promise the second. */
-#define WANTED_ERROR 1e-13
-#define MOST_ERROR 1e-9
-
-#define ONE_CORRECTION 1e-9 /* an eps·κ² up to which one in doubles may well be enough */
-#define SHARP 0x1p-40       /* an error of the check that shows a wrong active set */
-#define CHEAP_HESSIAN 2e8   /* multiplications that an estimate of the digits is worth */
+#define CHEAP_HESSIAN 2e8 /* multiplications that an estimate of the digits is worth */
 enum { BAND = 8 };
 
 typedef struct box {
@@ -113,7 +108,9 @@ static bool set_up(void *state, vr_task *task) {
     b->refiner.solve = solve_active;
     b->refiner.form = b;
     for (int j = 0; j < n; j++) {
-        if (!(b->norm[j] < 1e100 && b->norm[j] > 1e-100) && b->norm[j] != 0) return false;
+        if (!(b->norm[j] < 1 / VR_BOX_LEAST_NORM && b->norm[j] > VR_BOX_LEAST_NORM) &&
+            b->norm[j] != 0)
+            return false;
         b->refiner.units.column[j] = b->norm[j] > 0 ? 1 / b->norm[j] : 0;
     }
     return true;
@@ -199,9 +196,9 @@ static double polish(box *b, vr_point *point, double kappa, double size) {
     const double contraction =
         DBL_EPSILON * kappa * kappa * vr_unit_spread(data, units, point, point->column_states);
     point->x_error = length > 0 ? contraction * size / length : 0;
-    if (point->x_error <= WANTED_ERROR) return check(b, point);
+    if (point->x_error <= VR_BOX_WANTED_ERROR) return check(b, point);
 
-    if (contraction <= ONE_CORRECTION || is_saturated(b)) {
+    if (contraction <= VR_BOX_ONE_CORRECTION || is_saturated(b)) {
         double correction = correct(b, point);
         while (vr_shortlist_drop_outside(&b->s)) correction = correct(b, point);
         const double error = check(b, point);
@@ -209,8 +206,8 @@ static double polish(box *b, vr_point *point, double kappa, double size) {
         const double left = is_fit ? 1 / kappa + point->residual_norm / size : 1;
         point->x_error *= left;
         if (vr_is_exact_fit(data, point) && is_saturated(b)) return error;
-        if (vr_min(correction * left, point->x_error) <= WANTED_ERROR &&
-            point->x_error <= MOST_ERROR)
+        if (vr_min(correction * left, point->x_error) <= VR_BOX_WANTED_ERROR &&
+            point->x_error <= VR_BOX_MOST_ERROR)
             return error;
     }
     do {
@@ -267,8 +264,8 @@ static bool accepts(box *b, vr_task *task, double target) {
     const int size_before = b->s.size;
     const double error = polish(b, point, kappa, size);
     if (b->s.size < size_before) store_states(b, point);
-    if (!(error <= vr_min(task->tolerance, SHARP)) ||
-        !(point->x_error <= MOST_ERROR || is_saturated(b)))
+    if (!(error <= vr_min(task->tolerance, VR_BOX_SHARP)) ||
+        !(point->x_error <= VR_BOX_MOST_ERROR || is_saturated(b)))
         return false;
 
     point->uniqueness = is_held_in_place ? VR_UNIQUE : VR_NOT_UNIQUE;

@@ -1,6 +1,7 @@
 library_sources += files(
   'assess.c',
   'box.c',
+  'bundle.c',
   'dual.c',
   'dual_lp.c',
   'dualised.c',

@@ -208,9 +208,8 @@ static void scatter(const subset *s, const double *values, double *out) {
     for (int place = 0; place < s->data.A.rows; place++) out[s->row[place]] = values[place];
 }
 
-/* The task's point has the values of all rows at x, whose largest miss outside the subset is given.
- */
-static void publish(subset *s, vr_point *point, vr_finding finding, double miss) {
+/* The task's point has the values of all rows at x, from the survey. */
+static void publish(subset *s, vr_point *point, vr_finding finding, const survey *v) {
     const vr_point rows = *point, *own = &s->point;
     *point = *own;
     take_rows(point, &rows);
@@ -223,7 +222,8 @@ static void publish(subset *s, vr_point *point, vr_finding finding, double miss)
         point->row_states[s->row[place]] = own->row_states[place];
         if (finding > VR_FOUND_GUESS) point->Ax.value[s->row[place]] = own->Ax.value[place];
     }
-    point->primal_error = vr_max(point->primal_error, miss);
+    point->primal_error = vr_max(point->primal_error, v->worst);
+    point->is_doubled &= !v->count;
     if (finding != VR_FOUND_FARKAS) return;
     vr_copy(s->data.A.rows, point->ray, s->room_at);
     scatter(s, s->room_at, point->ray);
@@ -300,7 +300,7 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
             break;
         }
     }
-    publish(s, task->point, finding, v.worst);
+    publish(s, task->point, finding, &v);
     return finding;
 }
 

@@ -65,7 +65,7 @@ static vr_code fail_at(const vr_matrix *M, int line, int index, const char *name
                    vr_is_by_rows(M) ? line : index, vr_is_by_rows(M) ? index : line, fault);
 }
 
-static vr_code check_finite(const vr_matrix *M, const char *name, vr_error *error) {
+vr_code vr_matrix_check_finite(const vr_matrix *M, const char *name, vr_error *error) {
     const int lines = M->values ? vr_line_count(M) : 0;
     const int64_t entries = (int64_t)M->rows * M->columns;
     if (!vr_is_sparse(M) && M->stride == vr_line_length(M) && entries <= VR_MAX_DIMENSION &&
@@ -106,7 +106,7 @@ static vr_code check_no_repeats(const vr_matrix *M, const char *name, vr_error *
 
 vr_code vr_matrix_check(vr_matrix *M, const char *name, vr_error *error) {
     vr_code code = vr_matrix_check_shape(M, name, error);
-    if (!code) code = check_finite(M, name, error);
+    if (!code) code = vr_matrix_check_finite(M, name, error);
     if (!code && vr_is_sparse(M) && !is_in_order(M)) code = check_no_repeats(M, name, error);
     return code;
 }
@@ -205,10 +205,25 @@ void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int coun
     }
 }
 
-double vr_matrix_entry(const vr_matrix *M, int i, int j) {
-    const vr_line line = vr_line_of(M, vr_is_by_rows(M) ? i : j);
-    const int index = vr_is_by_rows(M) ? j : i;
-    if (!line.indices) return line.values[index];
+int vr_matrix_place(const vr_matrix *M, int i, int j) {
+    const int k = vr_is_by_rows(M) ? i : j, index = vr_is_by_rows(M) ? j : i;
+    const vr_line line = vr_line_of(M, k);
     const int at = find(&line, index);
-    return at < line.count && line.indices[at] == index ? line.values[at] : 0;
+    return at < line.count && line.indices[at] == index ? M->starts[k] + at : VR_NONE;
+}
+
+double vr_matrix_entry(const vr_matrix *M, int i, int j) {
+    if (!vr_is_sparse(M))
+        return M->values[vr_is_by_rows(M) ? vr_at(j, i, M->stride) : vr_at(i, j, M->stride)];
+    const int place = vr_matrix_place(M, i, j);
+    return place == VR_NONE ? 0 : M->values[place];
+}
+
+bool vr_matrix_is_zero(const vr_matrix *M) {
+    for (int k = 0; M->layout && k < vr_line_count(M); k++) {
+        const vr_line line = vr_line_of(M, k);
+        for (int at = 0; at < line.count; at++)
+            if (line.values[at] != 0) return false;
+    }
+    return true;
 }

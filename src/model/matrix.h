@@ -34,6 +34,12 @@ static inline int vr_line_length(const vr_matrix *M) {
     return vr_is_by_rows(M) ? M->columns : M->rows;
 }
 
+/* The number that are stored. */
+static inline double vr_matrix_entries(const vr_matrix *M) {
+    return vr_is_sparse(M) ? M->starts[vr_line_count(M)] - M->starts[0]
+                           : (double)M->rows * M->columns;
+}
+
 static inline vr_line vr_line_of(const vr_matrix *M, int k) {
     if (!vr_is_sparse(M))
         return (vr_line){vr_line_length(M), NULL, M->values + (ptrdiff_t)k * M->stride};
@@ -59,8 +65,13 @@ static inline vr_matrix vr_transposed(const vr_matrix *M) {
 /* Checks a view's sizes and indices and sets its stride. All else here trusts such a view. */
 vr_code vr_matrix_check_shape(vr_matrix *M, const char *name, vr_error *error);
 
-/* The same, and that every entry is finite and is given once. */
+/* Then that every entry is finite. */
+vr_code vr_matrix_check_finite(const vr_matrix *M, const char *name, vr_error *error);
+
+/* Both, and that every entry is given once. */
 vr_code vr_matrix_check(vr_matrix *M, const char *name, vr_error *error);
+
+bool vr_matrix_is_zero(const vr_matrix *M);
 
 /* Copies of factor·M in an arena: without gaps, and sparse ones by columns, in order. */
 vr_matrix vr_matrix_copy(vr_arena *arena, const vr_matrix *M, double factor);
@@ -88,5 +99,8 @@ void vr_matrix_gather(const vr_matrix *M, const int *chosen, int first, int coun
 
 /* Entry (i, j) of a dense matrix, or of a sparse one whose indices are in order. */
 double vr_matrix_entry(const vr_matrix *M, int i, int j);
+
+/* Where the values of such a sparse matrix have that entry, or −1. */
+int vr_matrix_place(const vr_matrix *M, int i, int j);
 
 #endif

@@ -6,10 +6,6 @@
 
 #include <stdlib.h>
 
-/* P(i, j) and P(j, i) may differ by this much of √(P(i, i)·P(j, j)): more than the rounding of a
- * product such as AᵀWA, and too little to show in the check. */
-#define ASYMMETRY 1e-11
-
 static const char *copy_text(vr_arena *arena, const char *text) {
     return vr_take_copy(arena, text, strlen(text) + 1, 1);
 }
@@ -44,15 +40,6 @@ static vr_matrix keep_matrix(vr_arena *arena, const vr_matrix *M, bool borrow) {
     return !M->layout || (borrow && !vr_is_sparse(M)) ? *M : vr_matrix_copy(arena, M, 1);
 }
 
-static bool is_zero(const vr_matrix *M) {
-    for (int k = 0; M->layout && k < vr_line_count(M); k++) {
-        const vr_line line = vr_line_of(M, k);
-        for (int at = 0; at < line.count; at++)
-            if (line.values[at] != 0) return false;
-    }
-    return true;
-}
-
 static void copy_data(vr_arena *arena, const vr_data *from, vr_problem *problem) {
     const int n = from->columns, p = from->E.rows, m = from->A.rows;
     vr_data *to = &problem->data;
@@ -72,42 +59,8 @@ static void copy_data(vr_arena *arena, const vr_data *from, vr_problem *problem)
     to->exact = from->exact_count ? vr_copy_numbers(arena, from->exact, from->exact_count) : NULL;
     to->borrow = 0;
 
-    if (is_zero(&from->P))
-        problem->convex_P = (vr_matrix){.layout = VR_ABSENT};
-    else
-        problem->convex_P = from->maximise ? vr_matrix_copy(arena, &from->P, -1) : to->P;
-}
-
-static bool differ(const vr_matrix *P, int i, int j, double one, double other) {
-    const double size = sqrt(fabs(vr_matrix_entry(P, i, i))) * sqrt(fabs(vr_matrix_entry(P, j, j)));
-    return fabs(one - other) > ASYMMETRY * vr_max(size, fabs(one));
-}
-
-static bool is_dense_and_symmetric(const vr_matrix *P) {
-    if (vr_is_sparse(P)) return false;
-    bool differs = false;
-    for (int j = 0; j < P->columns; j++)
-        for (int i = 0; i < j; i++)
-            differs |= P->values[vr_at(i, j, P->stride)] != P->values[vr_at(j, i, P->stride)];
-    return !differs;
-}
-
-static vr_code check_symmetric(const vr_matrix *P, vr_error *error) {
-    if (is_dense_and_symmetric(P)) return VR_OK;
-    const vr_matrix by_columns = vr_is_by_rows(P) ? vr_transposed(P) : *P;
-    for (int j = 0; P->layout && j < P->columns; j++) {
-        const vr_line line = vr_line_of(P, j);
-        for (int at = line.indices ? 0 : j + 1; at < line.count; at++) {
-            const int i = vr_line_index(&line, at);
-            const double mirror = line.indices ? vr_matrix_entry(&by_columns, j, i)
-                                               : P->values[vr_at(j, i, P->stride)];
-            if (line.values[at] != mirror && differ(P, i, j, line.values[at], mirror))
-                return vr_fail(error, VR_ERROR_ARGUMENT,
-                               "P is not symmetric: P[%d, %d] = %.15g, but P[%d, %d] = %.15g", i, j,
-                               vr_matrix_entry(P, i, j), j, i, vr_matrix_entry(P, j, i));
-        }
-    }
-    return VR_OK;
+    problem->convex_P =
+        from->maximise && from->P.layout ? vr_matrix_copy(arena, &from->P, -1) : to->P;
 }
 
 vr_problem *vr_problem_new_sized(const vr_data *given, size_t size, vr_error *error) {
@@ -131,7 +84,7 @@ vr_problem *vr_problem_new_sized(const vr_data *given, size_t size, vr_error *er
     arena = vr_arena_over(problem + 1);
     copy_data(&arena, &data, problem);
     atomic_init(&problem->owners, 1);
-    if (check_symmetric(&problem->data.P, error)) {
+    if (vr_validate_symmetric(&problem->data.P, error)) {
         free(problem);
         return NULL;
     }

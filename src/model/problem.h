@@ -9,7 +9,7 @@
 
 struct vr_problem {
     vr_data data;
-    vr_matrix convex_P; /* P, or −P when maximising; absent if P is zero */
+    vr_matrix convex_P; /* P, or −P when maximising */
     atomic_int owners;
 };
 
@@ -21,6 +21,10 @@ vr_number *vr_copy_numbers(vr_arena *arena, const vr_number *numbers, size_t cou
 
 static inline bool vr_is_linear(const vr_data *data) {
     return !data->E.rows && !data->P.layout && data->ridge == 0;
+}
+
+static inline double vr_entries(const vr_data *data) {
+    return vr_matrix_entries(&data->E) + vr_matrix_entries(&data->P) + vr_matrix_entries(&data->A);
 }
 
 static inline double vr_weight(const vr_data *data, int row) {

@@ -1,8 +1,12 @@
 #include "model/validate.h"
 
+#include "base/dense.h"
 #include "base/error.h"
-#include "base/kernels.h"
 #include "model/matrix.h"
+
+/* P(i, j) and P(j, i) may differ by this much of √(P(i, i)·P(j, j)): more than the rounding of a
+ * product such as AᵀWA, and too little to show in the check. */
+#define ASYMMETRY 1e-11
 
 vr_code vr_validate_finite(int count, const double *values, const char *name, vr_error *error) {
     if (!values || vr_kernels()->all_finite(count, values)) return VR_OK;
@@ -77,7 +81,7 @@ vr_code vr_validate_vectors(const vr_data *data, vr_error *error) {
     return code ? code : validate_numbers(data, error);
 }
 
-static vr_code validate_columns(vr_data *data, vr_error *error) {
+static vr_code validate_columns(vr_data *data, bool is_whole, vr_error *error) {
     if (data->columns < 0)
         return vr_fail(error, VR_ERROR_ARGUMENT, "columns is negative: %d", data->columns);
     if (data->columns > VR_MAX_DIMENSION)
@@ -89,7 +93,8 @@ static vr_code validate_columns(vr_data *data, vr_error *error) {
     for (int k = 0; k < 3; k++) {
         vr_matrix *M = matrices[k];
         if (!M->layout && !M->values && !M->rows) continue;
-        const vr_code code = vr_matrix_check(M, names[k], error);
+        const vr_code code =
+            (is_whole ? vr_matrix_check : vr_matrix_check_shape)(M, names[k], error);
         if (code) return code;
         if (set_by && M->columns != data->columns)
             return vr_fail(error, VR_ERROR_ARGUMENT, "%s has %d columns, but %s says %d", names[k],
@@ -100,8 +105,8 @@ static vr_code validate_columns(vr_data *data, vr_error *error) {
     return VR_OK;
 }
 
-static vr_code validate_sizes(vr_data *data, vr_error *error) {
-    const vr_code code = validate_columns(data, error);
+static vr_code validate_sizes(vr_data *data, bool is_whole, vr_error *error) {
+    const vr_code code = validate_columns(data, is_whole, error);
     if (code) return code;
     if (data->P.layout && data->P.rows != data->P.columns)
         return vr_fail(error, VR_ERROR_ARGUMENT, "P is %d by %d, but must be square", data->P.rows,
@@ -123,6 +128,10 @@ static vr_code validate_sizes(vr_data *data, vr_error *error) {
     return VR_OK;
 }
 
+vr_code vr_validate_shape(vr_data *data, vr_error *error) {
+    return validate_sizes(data, false, error);
+}
+
 static vr_code validate_names(int count, const char *const *names, const char *name,
                               vr_error *error) {
     for (int i = 0; names && i < count; i++)
@@ -131,7 +140,7 @@ static vr_code validate_names(int count, const char *const *names, const char *n
 }
 
 vr_code vr_validate(vr_data *data, vr_error *error) {
-    vr_code code = validate_sizes(data, error);
+    vr_code code = validate_sizes(data, true, error);
     if (!code) code = vr_validate_vectors(data, error);
     if (!code) code = vr_validate_weights(data->E.rows, data->weights, error);
     if (!code) code = validate_names(data->columns, data->column_names, "column_names", error);
@@ -146,5 +155,37 @@ vr_code vr_validate(vr_data *data, vr_error *error) {
     if (data->maximise && (data->E.rows || data->ridge))
         return vr_fail(error, VR_ERROR_NOT_CONVEX, "a sum of squares (%s) cannot be maximised",
                        data->E.rows ? "E" : "ridge");
+    return VR_OK;
+}
+
+static bool differ(const vr_matrix *P, int i, int j, double one, double other) {
+    const double size = sqrt(fabs(vr_matrix_entry(P, i, i))) * sqrt(fabs(vr_matrix_entry(P, j, j)));
+    return fabs(one - other) > ASYMMETRY * vr_max(size, fabs(one));
+}
+
+static bool is_dense_and_symmetric(const vr_matrix *P) {
+    if (vr_is_sparse(P)) return false;
+    bool differs = false;
+    for (int j = 0; j < P->columns; j++)
+        for (int i = 0; i < j; i++)
+            differs |= P->values[vr_at(i, j, P->stride)] != P->values[vr_at(j, i, P->stride)];
+    return !differs;
+}
+
+vr_code vr_validate_symmetric(const vr_matrix *P, vr_error *error) {
+    if (is_dense_and_symmetric(P)) return VR_OK;
+    const vr_matrix by_columns = vr_is_by_rows(P) ? vr_transposed(P) : *P;
+    for (int j = 0; P->layout && j < P->columns; j++) {
+        const vr_line line = vr_line_of(P, j);
+        for (int at = line.indices ? 0 : j + 1; at < line.count; at++) {
+            const int i = vr_line_index(&line, at);
+            const double mirror = line.indices ? vr_matrix_entry(&by_columns, j, i)
+                                               : P->values[vr_at(j, i, P->stride)];
+            if (line.values[at] != mirror && differ(P, i, j, line.values[at], mirror))
+                return vr_fail(error, VR_ERROR_ARGUMENT,
+                               "P is not symmetric: P[%d, %d] = %.15g, but P[%d, %d] = %.15g", i, j,
+                               vr_matrix_entry(P, i, j), j, i, vr_matrix_entry(P, j, i));
+        }
+    }
     return VR_OK;
 }

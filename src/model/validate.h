@@ -15,4 +15,10 @@ vr_code vr_validate_vectors(const vr_data *data, vr_error *error);
  * no rows. */
 vr_code vr_validate(vr_data *data, vr_error *error);
 
+/* The same for the sizes and the indices alone. */
+vr_code vr_validate_shape(vr_data *data, vr_error *error);
+
+/* P is dense, or has its indices in order. */
+vr_code vr_validate_symmetric(const vr_matrix *P, vr_error *error);
+
 #endif

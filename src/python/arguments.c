@@ -116,7 +116,7 @@ static bool parse_numbers(PyObject *held, PyObject *list, vr_data *data) {
     return true;
 }
 
-bool parse_vectors(PyObject *held, const arguments *given, sizes size, vr_data *data) {
+static bool parse_vectors(PyObject *held, const arguments *given, sizes size, vr_data *data) {
     const struct {
         int length;
         double missing;
@@ -133,7 +133,19 @@ bool parse_vectors(PyObject *held, const arguments *given, sizes size, vr_data *
         if (!view_vector(held, given->of[key], NAMES[key], vectors[key].length,
                          vectors[key].missing, vectors[key].view))
             return false;
-    return parse_numbers(held, given->of[KEY_NUMBERS], data);
+    return view_vector(held, given->of[KEY_WEIGHTS], "weights", size.observations, NAN,
+                       &data->weights) &&
+           parse_numbers(held, given->of[KEY_NUMBERS], data);
+}
+
+static bool parse_matrices(PyObject *held, const arguments *given, vr_data *data) {
+    return view_matrix(held, given->of[KEY_E], "E", &data->E) &&
+           view_matrix(held, given->of[KEY_P], "P", &data->P) &&
+           view_matrix(held, given->of[KEY_A], "A", &data->A);
+}
+
+bool parse_changes(PyObject *held, const arguments *given, sizes size, vr_data *data) {
+    return parse_matrices(held, given, data) && parse_vectors(held, given, size, data);
 }
 
 /* The length of x, from the first matrix or else the first vector that tells it. */
@@ -169,17 +181,13 @@ static bool parse_uncertainty(const arguments *given, double *uncertainty) {
 bool parse_data(PyObject *held, const arguments *given, vr_data *data) {
     if (!comes_with(given, KEY_F, KEY_E) || !comes_with(given, KEY_WEIGHTS, KEY_E) ||
         !comes_with(given, KEY_ROW_LOWER, KEY_A) || !comes_with(given, KEY_ROW_UPPER, KEY_A) ||
-        !view_matrix(held, given->of[KEY_E], "E", &data->E) ||
-        !view_matrix(held, given->of[KEY_P], "P", &data->P) ||
-        !view_matrix(held, given->of[KEY_A], "A", &data->A))
+        !parse_matrices(held, given, data))
         return false;
     data->columns = count_columns(given, data);
     data->maximise = given->of[KEY_MAXIMISE] ? PyObject_IsTrue(given->of[KEY_MAXIMISE]) : 0;
     return data->maximise >= 0 && parse_real(given, KEY_RIDGE, &data->ridge) &&
            parse_real(given, KEY_OFFSET, &data->offset) &&
            parse_uncertainty(given, &data->uncertainty) &&
-           view_vector(held, given->of[KEY_WEIGHTS], "weights", data->E.rows, NAN,
-                       &data->weights) &&
            parse_vectors(held, given, (sizes){data->columns, data->E.rows, data->A.rows}, data);
 }
 

@@ -57,7 +57,7 @@ PyObject *copy_texts(const char *const *texts, int count);
 
 /* The keywords of solve(). */
 typedef enum keyword {
-    KEY_F, /* this and the next six can be updated */
+    KEY_F, /* all up to KEY_RIDGE can be updated */
     KEY_C,
     KEY_ROW_LOWER,
     KEY_ROW_UPPER,
@@ -66,10 +66,10 @@ typedef enum keyword {
     KEY_NUMBERS,
     KEY_E,
     KEY_WEIGHTS,
-    KEY_RIDGE,
     KEY_P,
-    KEY_OFFSET,
     KEY_A,
+    KEY_RIDGE,
+    KEY_OFFSET,
     KEY_MAXIMISE,
     KEY_UNCERTAINTY,
     KEY_ACCUMULATED, /* E and f are an accumulator's factor */
@@ -105,7 +105,7 @@ bool sort_arguments(PyObject *keywords, keyword first, keyword end, arguments *g
 bool parse_data(PyObject *held, const arguments *given, vr_data *data);
 
 /* Parses only what can be updated. */
-bool parse_vectors(PyObject *held, const arguments *given, sizes size, vr_data *data);
+bool parse_changes(PyObject *held, const arguments *given, sizes size, vr_data *data);
 
 /* Parses all but the callbacks. */
 bool parse_options(const arguments *given, vr_options *options);
@@ -119,6 +119,9 @@ typedef struct call {
     bool busy;                  /* a call is running */
     bool raised;                /* a callback or a signal handler left an exception */
 } call;
+
+/* Fails unless the callback, which may be NULL, can be called. Gives a new reference. */
+bool take_callback(PyObject *given, const char *name, PyObject **callback);
 
 /* Fails if a call is running, on another thread or further up this one. */
 bool is_idle(const call *state);
@@ -148,12 +151,14 @@ PyObject *make_outcomes(const vr_outcome *outcomes, npy_intp count);
 /* A new list that a status indexes. */
 PyObject *make_status_names(void);
 
-/* ---- problem.c, solver.c, accumulator.c ---- */
+/* ---- problem.c, solver.c, batch.c, accumulator.c ---- */
 
 #define PROBLEM_CAPSULE "vrsolve.problem"
 
 PyObject *read_problem(PyObject *module, PyObject *args);
 PyObject *export_problem(PyObject *module, PyObject *capsule);
+
+PyObject *solve_batch(PyObject *module, PyObject *args);
 
 extern PyTypeObject solver_type, accumulator_type;
 

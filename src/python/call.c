@@ -7,6 +7,15 @@
 /* The library reports at the start too, when a look for Ctrl-C is not yet worth the GIL. */
 #define FIRST_SIGNAL_CHECK_SECONDS 0.02
 
+bool take_callback(PyObject *given, const char *name, PyObject **callback) {
+    if (given && !PyCallable_Check(given)) {
+        PyErr_Format(PyExc_TypeError, "%s must be callable", name);
+        return false;
+    }
+    *callback = Py_XNewRef(given);
+    return true;
+}
+
 bool is_idle(const call *state) {
     if (state->busy)
         PyErr_SetString(PyExc_RuntimeError, "this object is in use by another call: it serves "

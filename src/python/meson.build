@@ -17,6 +17,7 @@ python.extension_module(
   'accumulator.c',
   'arguments.c',
   'arrays.c',
+  'batch.c',
   'call.c',
   'module.c',
   'problem.c',

@@ -69,6 +69,7 @@ static PyObject *brief_nnls(PyObject *module, PyObject *const *args, Py_ssize_t 
 
 static PyMethodDef functions[] = {
     {"brief_nnls", (PyCFunction)(void (*)(void))brief_nnls, METH_FASTCALL, NULL},
+    {"solve_batch", solve_batch, METH_VARARGS, NULL},
     {"read", read_problem, METH_VARARGS, NULL},
     {"export", export_problem, METH_O, NULL},
     {NULL, NULL, 0, NULL},

@@ -11,15 +11,6 @@ typedef struct solver_object {
     call state;
 } solver_object;
 
-static bool take_callback(PyObject *given, const char *name, PyObject **callback) {
-    if (given && !PyCallable_Check(given)) {
-        PyErr_Format(PyExc_TypeError, "%s must be callable", name);
-        return false;
-    }
-    *callback = Py_XNewRef(given);
-    return true;
-}
-
 static bool take_options(solver_object *self, const arguments *given) {
     if (!parse_options(given, &self->options) ||
         !take_callback(given->of[KEY_PROGRESS], "progress", &self->state.progress) ||
@@ -155,11 +146,11 @@ static PyObject *solver_solve_many(PyObject *object, PyObject *given) {
 static PyObject *solver_update(PyObject *object, PyObject *keywords) {
     solver_object *self = (solver_object *)object;
     arguments given;
-    if (!sort_arguments(keywords, KEY_F, KEY_E, &given)) return NULL;
+    if (!sort_arguments(keywords, KEY_F, KEY_RIDGE, &given)) return NULL;
     PyObject *held = PyList_New(0), *answer = NULL;
     vr_data changes = {0};
     vr_error error;
-    if (held && parse_vectors(held, &given, self->size, &changes) && is_idle(&self->state))
+    if (held && parse_changes(held, &given, self->size, &changes) && is_idle(&self->state))
         answer =
             vr_update(self->solver, &changes, &error) ? raise_error(&error) : Py_NewRef(Py_None);
     Py_XDECREF(held);

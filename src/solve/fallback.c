@@ -12,10 +12,6 @@ enum { MOST_SIZE = 2000, MOST_ENTRIES = 500000 }; /* rows and columns; and in E,
 #define ADVICE "; try the exact method, or move the origin and the units nearer to the answer"
 #define NO_MEMORY UNDECIDED "the exact fallback ran out of memory" ADVICE
 
-static double entries_of(const vr_matrix *M) {
-    return vr_is_sparse(M) ? M->starts[vr_line_count(M)] : (double)M->rows * M->columns;
-}
-
 static const char *obstacle(const vr_task *task, bool is_allowed) {
     const vr_data *data = task->data;
     if (task->tolerance < DBL_EPSILON)
@@ -26,8 +22,7 @@ static const char *obstacle(const vr_task *task, bool is_allowed) {
     if (!is_allowed)
         return UNDECIDED "the exact fallback is off, as it is after an update unless it is asked "
                          "for; try it";
-    const double entries = entries_of(&data->E) + entries_of(&data->P) + entries_of(&data->A);
-    if (data->columns + data->A.rows > MOST_SIZE || entries > MOST_ENTRIES)
+    if (data->columns + data->A.rows > MOST_SIZE || vr_entries(data) > MOST_ENTRIES)
         return UNDECIDED "it is too large for the exact fallback" ADVICE;
     return NULL;
 }

@@ -1,7 +1,10 @@
 library_sources += files(
   'accumulator.c',
+  'batch.c',
+  'crew.c',
   'fallback.c',
   'many.c',
+  'matrices.c',
   'one_call.c',
   'plan.c',
   'solver.c',

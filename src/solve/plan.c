@@ -9,6 +9,10 @@
  * next form its factorisation. */
 enum { MOST_FAILURES = 3 };
 
+/* From this size on, malloc gives fresh pages each time, and to touch them is slow. The first form
+ * then gets a workspace of its own. */
+#define LARGE_WORKSPACE (16 << 20)
+
 static const vr_attempt ATTEMPTS[VR_MOST_ATTEMPTS] = {
     {.form = &vr_box_form, .best_start = VR_START_WARM},
     {.form = &vr_dual_subset_form, .best_start = VR_START_WARM},
@@ -26,46 +30,86 @@ static size_t room_for(const vr_form *form, const vr_data *data) {
     return arena.used;
 }
 
-vr_code vr_plan_open(vr_plan *plan, const vr_data *data, vr_error *error) {
-    *plan = (vr_plan){.offer = VR_START_COLD};
+static bool is_useful(const vr_form *form, const vr_data *data) {
+    return form->suits(data) && !(form == &vr_dual_form && vr_dual_subset_form.suits(data));
+}
+
+/* Lists the attempts whose forms suit and fit: in the workspaces, or if there are none yet, in
+ * memory. It is an error if no form does. */
+static vr_code list_attempts(vr_plan *plan, const vr_data *data, vr_error *error) {
+    size_t bytes = 0;
+    plan->count = plan->last = 0;
+    plan->ready = NULL;
     for (const vr_attempt *next = ATTEMPTS; next < ATTEMPTS + VR_MOST_ATTEMPTS; next++) {
         const vr_form *form = next->form;
-        if (form && !(plan->count && plan->attempts[plan->count - 1].form == form)) {
-            if (!form->suits(data) || (form == &vr_dual_form && vr_dual_subset_form.suits(data)))
-                continue;
-            /* A form that does not fit is left out; that is an error if no other does. */
-            const size_t bytes = room_for(form, data);
-            if (vr_require_memory((double)bytes, "the dense system", plan->count ? NULL : error))
-                continue;
-            if (bytes > plan->bytes) plan->bytes = bytes;
+        if (form && (next == ATTEMPTS || next[-1].form != form)) {
+            bytes = is_useful(form, data) ? room_for(form, data) : 0;
+            if (plan->large.start ? bytes > plan->large.bytes
+                                  : vr_require_memory((double)bytes, "the dense system",
+                                                      plan->count ? NULL : error))
+                bytes = 0;
         }
-        plan->attempts[plan->count++] = *next;
+        if (form && !bytes) continue;
+        plan->attempts[plan->count] = *next;
+        plan->attempts[plan->count++].bytes = form ? bytes : 0;
     }
-    if (!plan->attempts[0].form) return VR_ERROR_MEMORY;
-    plan->workspace = malloc(plan->bytes + VR_ALIGNMENT);
-    return plan->workspace ? VR_OK : vr_out_of_memory(error);
+    return plan->attempts[0].form ? VR_OK : VR_ERROR_MEMORY;
+}
+
+static bool reserve(vr_workspace *space, size_t bytes) {
+    space->bytes = bytes;
+    return (space->start = malloc(bytes + VR_ALIGNMENT));
+}
+
+vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_error *error) {
+    plan->offer = VR_START_COLD;
+    plan->small = plan->large = (vr_workspace){0};
+    if (list_attempts(plan, data, error)) return VR_ERROR_MEMORY;
+    size_t most = 0, first = plan->attempts[0].bytes;
+    for (int k = 0; k < plan->count; k++)
+        if (plan->attempts[k].bytes > most) most = plan->attempts[k].bytes;
+    if (P->layout && !data->P.layout) {
+        vr_data curved = *data;
+        curved.P = *P;
+        const size_t bytes = room_for(&vr_weighted_form, &curved);
+        if (bytes > most && !vr_require_memory((double)bytes, "", NULL)) most = bytes;
+    }
+    const bool has_two = most > LARGE_WORKSPACE && most / 2 > first;
+    if (reserve(&plan->large, most) && (!has_two || reserve(&plan->small, first))) return VR_OK;
+    vr_plan_close(plan);
+    return vr_out_of_memory(error);
+}
+
+void vr_plan_renew(vr_plan *plan, const vr_data *data) {
+    list_attempts(plan, data, NULL);
+    if (plan->offer > VR_START_POINT) plan->offer = VR_START_POINT;
 }
 
 void vr_plan_close(vr_plan *plan) {
-    free(plan->workspace);
+    free(plan->small.start);
+    free(plan->large.start);
 }
 
 /* ---- One attempt ---- */
 
-static bool set_up(vr_plan *plan, const vr_form *form, vr_task *task) {
-    vr_arena arena = vr_arena_over(plan->workspace);
+static bool set_up(vr_plan *plan, const vr_attempt *attempt, vr_task *task) {
+    const vr_form *form = attempt->form;
+    /* Limits that have changed since the attempts were listed can make a form need more room. */
+    const size_t bytes = form == &vr_dualised_form ? room_for(form, task->data) : attempt->bytes;
+    const vr_workspace *space = bytes <= plan->small.bytes ? &plan->small : &plan->large;
+    plan->ready = NULL;
+    if (bytes > space->bytes) return false;
+    vr_arena arena = vr_arena_over(space->start);
     plan->state = form->lay_out(&arena, task->data);
-    /* Limits that have changed since the plan was opened can make a form need more room. */
-    const bool is_ready = arena.used <= plan->bytes && form->set_up(plan->state, task);
-    plan->ready = is_ready ? form : NULL;
-    return is_ready;
+    if (form->set_up(plan->state, task)) plan->ready = form;
+    return plan->ready;
 }
 
 static vr_finding attempt_form(vr_plan *plan, vr_attempt *attempt, vr_task *task, vr_start start) {
     const vr_form *form = attempt->form;
     if (plan->ready != form || (start <= VR_START_COLD && form->reads_vectors)) {
         if (start > VR_START_POINT) start = VR_START_POINT;
-        if (!set_up(plan, form, task)) {
+        if (!set_up(plan, attempt, task)) {
             attempt->failures = MOST_FAILURES;
             attempt->is_unsuited = !form->reads_vectors && !task->code;
             return start == VR_START_POINT ? VR_FOUND_GUESS : VR_FOUND_NOTHING;

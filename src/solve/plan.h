@@ -1,5 +1,5 @@
 /* The default method: a list of attempts, cheapest first, made in turn until one settles the
- * problem. The forms share one workspace. */
+ * problem. The forms share their workspace. */
 #ifndef VR_SOLVE_PLAN_H
 #define VR_SOLVE_PLAN_H
 
@@ -8,11 +8,17 @@
 typedef struct vr_attempt {
     const vr_form *form; /* NULL: the exact method */
     vr_start best_start; /* that it takes, whatever is on offer */
-    int failures;        /* in a row */
+    size_t bytes;
+    int failures; /* in a row */
     bool is_unsuited;
 } vr_attempt;
 
 enum { VR_MOST_ATTEMPTS = 9 };
+
+typedef struct vr_workspace {
+    void *start;
+    size_t bytes;
+} vr_workspace;
 
 typedef struct vr_plan {
     vr_attempt attempts[VR_MOST_ATTEMPTS];
@@ -21,13 +27,17 @@ typedef struct vr_plan {
     vr_start offer;   /* the best start that the next solve can have; the solver may lower it */
     bool is_feasible; /* the task's, for a solve that resumes */
 
-    const vr_form *ready; /* the form that is set up in the workspace, or NULL */
-    void *workspace, *state;
-    size_t bytes;
+    const vr_form *ready; /* the form that is set up in a workspace, or NULL */
+    void *state;
+    vr_workspace large, small; /* the second may be absent */
 } vr_plan;
 
-/* Allocates all that any solve in doubles will need. */
-vr_code vr_plan_open(vr_plan *plan, const vr_data *data, vr_error *error);
+/* Allocates all that any solve in doubles will need. Where the data lack P because it is zero, an
+ * update may still bring one like `P`. */
+vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_error *error);
+
+/* For matrices that have changed. */
+void vr_plan_renew(vr_plan *plan, const vr_data *data);
 
 /* Leaves a checked point. The status means nothing if task->code is set. */
 vr_status vr_plan_run(vr_plan *plan, vr_task *task, bool may_fall_back);

@@ -9,6 +9,7 @@
 
 #define DEFAULT_TOLERANCE 1e-9
 #define DEFAULT_EPSILON 1e-5
+#define ROOM_TO_SPARE 4.0  /* copies of the matrices that must fit, for one to be reserved */
 #define NOTABLE_MISS 1e-12 /* a relative one that no rounding of doubles explains */
 
 /* ---- Options ---- */
@@ -41,8 +42,8 @@ static vr_code check_options(const vr_options *options, vr_error *error) {
     return options->method == VR_METHOD_EXACT ? vr_exact_available(error) : VR_OK;
 }
 
-static vr_code take_options(vr_options *options, const vr_options *given, size_t size,
-                            vr_error *error) {
+vr_code vr_take_options(vr_options *options, const vr_options *given, size_t size,
+                        vr_error *error) {
     vr_options taken;
     vr_code code = vr_take_struct(&taken, sizeof taken, given, size, "options", error);
     if (!code && given) code = check_options(&taken, error);
@@ -56,12 +57,12 @@ static vr_code take_options(vr_options *options, const vr_options *given, size_t
 vr_code vr_set_options_sized(vr_solver *solver, const vr_options *options, size_t size,
                              vr_error *error) {
     if (!solver) return vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
-    return take_options(&solver->options, options, size, error);
+    return vr_take_options(&solver->options, options, size, error);
 }
 
 /* ---- The handle ---- */
 
-static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from) {
+static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from, bool has_room) {
     const size_t n = (size_t)from->columns, m = (size_t)from->A.rows, size = sizeof(double);
     vr_data *data = &solver->data;
     *data = *from;
@@ -76,6 +77,7 @@ static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from) {
     solver->row_duals = vr_take(arena, m, size);
     solver->reduced_costs = vr_take(arena, n, size);
     vr_point_lay_out(&solver->point, arena, from);
+    vr_matrices_lay_out(&solver->matrices, arena, from, has_room);
 }
 
 /* The data with the row limits as the user gave them. */
@@ -92,13 +94,16 @@ void vr_solver_presolve(vr_solver *solver) {
         data->row_lower = solver->relaxed_lower, data->row_upper = solver->relaxed_upper;
 }
 
+/* A P of zeros is left out of the solver's data. */
 static vr_solver *make(const vr_problem *problem, const vr_data *data, const vr_options *options,
-                       vr_error *error) {
+                       bool has_room, vr_error *error) {
+    vr_data solved = *data;
+    if (vr_matrix_is_zero(&data->P)) solved.P = (vr_matrix){.layout = VR_ABSENT};
     vr_plan plan;
-    if (vr_plan_open(&plan, data, error)) return NULL;
+    if (vr_plan_open(&plan, &solved, &data->P, error)) return NULL;
     vr_solver measured;
     vr_arena arena = {0};
-    lay_out(&measured, &arena, data);
+    lay_out(&measured, &arena, data, has_room);
     vr_solver *solver = malloc(sizeof *solver + VR_ALIGNMENT + arena.used);
     if (!solver) {
         vr_plan_close(&plan);
@@ -107,7 +112,8 @@ static vr_solver *make(const vr_problem *problem, const vr_data *data, const vr_
     }
     *solver = (vr_solver){.problem = vr_problem_share(problem), .options = *options, .plan = plan};
     arena = vr_arena_over(solver + 1);
-    lay_out(solver, &arena, data);
+    lay_out(solver, &arena, data, has_room);
+    solver->data.P = solved.P;
     vr_point_clear(data, &solver->point);
     vr_solver_presolve(solver);
     return solver;
@@ -120,20 +126,21 @@ vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *give
         return NULL;
     }
     vr_options options;
-    if (take_options(&options, given, size, error)) return NULL;
+    if (vr_take_options(&options, given, size, error)) return NULL;
     vr_data data = problem->data;
     data.P = problem->convex_P;
     data.maximise = 0;
     if (problem->data.maximise) data.offset = -data.offset;
-    vr_solver *solver = make(problem, &data, &options, error);
+    const bool has_room =
+        !vr_require_memory(ROOM_TO_SPARE * sizeof(double) * vr_entries(&data), "", NULL);
+    vr_solver *solver = make(problem, &data, &options, has_room, error);
     if (solver && problem->data.maximise) vr_scale(data.columns, -1, solver->c);
     return solver;
 }
 
-vr_solver *vr_solver_clone(const vr_solver *solver, const vr_matrix *E, vr_error *error) {
-    vr_data data = given_data(solver);
-    data.E = *E;
-    vr_solver *clone = make(solver->problem, &data, &solver->options, error);
+vr_solver *vr_solver_clone(const vr_solver *solver, const vr_options *options, vr_error *error) {
+    const vr_data data = given_data(solver);
+    vr_solver *clone = make(solver->problem, &data, options, false, error);
     if (clone) clone->is_updated = solver->is_updated;
     return clone;
 }
@@ -175,8 +182,7 @@ vr_code vr_solver_run(vr_solver *solver, vr_monitor *monitor, vr_status *status,
 
 /* ---- The result ---- */
 
-/* The digits that a relative error leaves. */
-static int digits_of(double error) {
+int vr_digits_of(double error) {
     int digits = 0;
     while (digits < DBL_DIG && (error *= 10) <= 1) digits++;
     return digits;
@@ -186,6 +192,7 @@ static void report_largest_miss(vr_solver *solver) {
     const vr_sums Ax = solver->point.Ax;
     vr_result *result = &solver->result;
     result->missed_row = VR_NONE;
+    vr_sharpen_rows(&solver->data, &solver->point);
     for (int i = 0; i < solver->data.A.rows; i++) {
         if (solver->row_lower[i] < Ax.value[i] && Ax.value[i] < solver->row_upper[i]) continue;
         const double below = solver->row_lower[i] - Ax.value[i] - Ax.low[i];
@@ -220,7 +227,7 @@ static void report(vr_solver *solver) {
     result->columns = data->columns;
     result->rows = data->A.rows;
     result->uniqueness = result->status == VR_OPTIMAL ? point->uniqueness : VR_UNIQUENESS_UNKNOWN;
-    result->digits = result->uniqueness == VR_UNIQUE ? digits_of(point->x_error) : 0;
+    result->digits = result->uniqueness == VR_UNIQUE ? vr_digits_of(point->x_error) : 0;
     result->objective = sense * point->objective + 0.0;
     result->z_epsilon = sense * result->z_epsilon + 0.0;
     result->residual_norm = point->residual_norm;
@@ -236,18 +243,25 @@ static void report(vr_solver *solver) {
     report_largest_miss(solver);
 }
 
+static void turn_objective(vr_solver *solver, bool has_new_P) {
+    if (!solver->problem->data.maximise) return;
+    vr_scale(solver->data.columns, -1, solver->c);
+    if (has_new_P) vr_matrices_negate_P(&solver->matrices);
+}
+
 /* The exact method wants the data in their own sense. */
 static vr_code prove(vr_solver *solver, vr_monitor *monitor, vr_error *error) {
     vr_code code = vr_solver_drop_outdated_numbers(solver, error);
     if (code) return code;
     const vr_data *given = &solver->problem->data;
     vr_data data = given_data(solver);
-    data.P = given->P;
+    const bool has_new_P = solver->matrices.P.now.values != solver->problem->convex_P.values;
+    data.P = has_new_P || !given->maximise ? solver->matrices.P.now : given->P;
     data.offset = given->offset;
     data.maximise = given->maximise;
-    if (data.maximise) vr_scale(data.columns, -1, solver->c);
+    turn_objective(solver, has_new_P);
     code = vr_exact_solve(&data, monitor, &solver->result, &solver->exact, error);
-    if (data.maximise) vr_scale(data.columns, -1, solver->c);
+    turn_objective(solver, has_new_P);
     return code;
 }
 

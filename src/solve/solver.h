@@ -3,6 +3,7 @@
 #define VR_SOLVE_SOLVER_H
 
 #include "check/exact.h"
+#include "solve/matrices.h"
 #include "solve/plan.h"
 
 struct vr_solver {
@@ -13,7 +14,8 @@ struct vr_solver {
     vr_data data;
     double *f, *c, *row_lower, *row_upper, *lower, *upper;
     double *relaxed_lower, *relaxed_upper; /* stand in for the row limits, if presolve says so */
-    void *numbers;                         /* holds data.exact, once an update has given some */
+    vr_matrices matrices;
+    void *numbers;     /* holds data.exact, once an update has given some */
     unsigned replaced; /* a bit for each vr_part whose exact numbers in data.exact are outdated */
 
     vr_plan plan;
@@ -24,9 +26,14 @@ struct vr_solver {
     vr_exact *exact;
 };
 
-/* A solver that starts cold, from the other one's present data and options. E is another view of
- * the same matrix, which must outlast the clone. */
-vr_solver *vr_solver_clone(const vr_solver *solver, const vr_matrix *E, vr_error *error);
+/* Validates options, which may be NULL, and fills in their defaults. */
+vr_code vr_take_options(vr_options *options, const vr_options *given, size_t size, vr_error *error);
+
+/* A solver that starts cold, from the other one's present data, whose matrices it uses. */
+vr_solver *vr_solver_clone(const vr_solver *solver, const vr_options *options, vr_error *error);
+
+/* The digits that a relative error leaves. */
+int vr_digits_of(double error);
 
 /* Points data at the row limits that are to be solved with. */
 void vr_solver_presolve(vr_solver *solver);

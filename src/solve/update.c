@@ -1,4 +1,4 @@
-/* Changes to a solver between solves: new vectors, and a place to start. */
+/* Changes to a solver between solves: new data, and a place to start. */
 #include "solve/solver.h"
 
 #include "base/error.h"
@@ -9,7 +9,7 @@
 /* A row this near its limit, relative to its terms, is guessed to be held there. */
 #define NEARLY_HELD 1e-7
 
-/* ---- New vectors ---- */
+/* ---- New data ---- */
 
 /* Replaces data.exact with its numbers outside the `outdated` parts, followed by `added`. */
 static vr_code renew_numbers(vr_solver *solver, unsigned outdated, const vr_number *added,
@@ -43,16 +43,19 @@ vr_code vr_solver_drop_outdated_numbers(vr_solver *solver, vr_error *error) {
 }
 
 static const char *fixed_member(const vr_data *changes) {
-    if (changes->E.layout) return "E";
-    if (changes->P.layout) return "P";
-    if (changes->A.layout) return "A";
-    if (changes->weights) return "weights";
     if (changes->ridge != 0) return "ridge";
     if (changes->offset != 0) return "offset";
     if (changes->uncertainty != 0) return "uncertainty";
     if (changes->columns) return "columns";
     if (changes->maximise) return "maximise";
     return changes->column_names || changes->row_names ? "names" : NULL;
+}
+
+static unsigned matrix_parts_of(const vr_data *changes) {
+    return (unsigned)(changes->E.layout != VR_ABSENT) << VR_PART_E |
+           (unsigned)(changes->P.layout != VR_ABSENT) << VR_PART_P |
+           (unsigned)(changes->A.layout != VR_ABSENT) << VR_PART_A |
+           (unsigned)(changes->weights != NULL) << VR_PART_WEIGHTS;
 }
 
 vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr_error *error) {
@@ -78,7 +81,11 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
                    {VR_PART_LOWER, n, changes.lower, solver->lower},
                    {VR_PART_UPPER, n, changes.upper, solver->upper}};
     enum { VECTORS = sizeof vectors / sizeof *vectors };
-    unsigned parts = 0;
+    const bool maximise = solver->problem->data.maximise;
+    const unsigned matrix_parts = matrix_parts_of(&changes);
+    unsigned parts = matrix_parts;
+    code = vr_matrices_prepare(&solver->matrices, &changes, maximise, error);
+    if (code) return code;
     for (int k = 0; k < VECTORS; k++)
         parts |= (unsigned)(vectors[k].from != NULL) << vectors[k].part;
 
@@ -86,6 +93,7 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
     changes.columns = n;
     changes.E = solver->data.E;
     changes.A = solver->data.A;
+    changes.P = solver->matrices.P.now;
     if (changes.lower && !changes.upper) changes.upper = solver->upper;
     if (changes.upper && !changes.lower) changes.lower = solver->lower;
     if (changes.row_lower && !changes.row_upper) changes.row_upper = solver->row_upper;
@@ -104,8 +112,10 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
 
     for (int k = 0; k < VECTORS; k++)
         if (vectors[k].from) vr_copy(vectors[k].count, vectors[k].from, vectors[k].to);
-    if (changes.c && solver->problem->data.maximise) vr_scale(n, -1, solver->c);
-    if (changes.row_lower) vr_solver_presolve(solver);
+    if (changes.c && maximise) vr_scale(n, -1, solver->c);
+    if (matrix_parts) vr_matrices_commit(&solver->matrices, &changes, maximise, &solver->data);
+    if (changes.row_lower || matrix_parts) vr_solver_presolve(solver);
+    if (matrix_parts) vr_plan_renew(&solver->plan, &solver->data);
     if (solver->plan.offer == VR_START_RESUME) solver->plan.offer = VR_START_POINT;
     solver->is_updated = true;
     return VR_OK;

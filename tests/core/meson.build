@@ -8,8 +8,8 @@ wrapped = {
 }
 
 foreach name : [
-  'accumulator', 'api', 'calls', 'cases', 'check', 'factor', 'fault', 'forms', 'kernels',
-  'memory', 'paper', 'planted', 'swamping', 'threads',
+  'accumulator', 'api', 'bulk', 'calls', 'cases', 'check', 'factor', 'fault', 'forms',
+  'kernels', 'memory', 'paper', 'planted', 'swamping', 'threads',
 ]
   wraps = []
   foreach symbol : wrapped.get(name, [])

@@ -38,8 +38,8 @@ static void flatten(int rows, int n, double *M, const double *ray) {
 }
 
 /* Puts limits around a value, and returns a multiplier that goes with them. */
-static double surround(uint64_t *seed, double value, double *lower, double *upper) {
-    const int kind = below(seed, 8);
+static double surround(uint64_t *seed, double roomy, double value, double *lower, double *upper) {
+    const int kind = roomy > 0 && uniform(seed) < roomy ? 7 : below(seed, 8);
     *lower = kind <= 2 ? value : below(seed, 2) ? -INF : value - 1 - below(seed, 3);
     *upper = kind == 2 || kind == 3 || kind == 4 ? value
              : below(seed, 2)                    ? INF
@@ -88,16 +88,14 @@ static void plant_cost(uint64_t *seed, planted *q, const double *x, const double
     q->objective_size = 1 + fabs(q->objective);
 }
 
-static planted allocate(uint64_t *seed, int size) {
-    const int n = 1 + below(seed, size), m = below(seed, 5) ? below(seed, 3 * size / 2) : 0;
-    const int kind = below(seed, 8), room = m + 1 + REPEATS;
-    const int p = kind < 3 ? 1 + below(seed, 2 * size) : 0;
-    const vr_status statuses[] = {VR_OPTIMAL, VR_OPTIMAL, VR_OPTIMAL, VR_INFEASIBLE, VR_UNBOUNDED};
-    return (planted){.status = statuses[below(seed, COUNT(statuses))],
+static planted allocate(shape size, vr_status status) {
+    const int n = size.n, p = size.p, room = size.m + 1 + REPEATS;
+    return (planted){.status = status,
                      .n = n,
-                     .m = m,
+                     .m = size.m,
                      .p = p,
-                     .has_P = kind >= 2 && kind < 5,
+                     .has_P = size.has_P,
+                     .roomy = size.roomy,
                      .E = doubles(p, n),
                      .f = doubles(p, 1),
                      .P = doubles(n, n),
@@ -129,12 +127,13 @@ static void plant_vectors(uint64_t *seed, planted *q, const double *ray) {
     const bool is_cone = !below(seed, 10), has_multipliers = below(seed, 8);
     for (int j = 0; j < n; j++) {
         x[j] = is_cone ? 0 : small(seed, 3);
-        z[j] = has_multipliers * surround(seed, x[j], &q->lower[j], &q->upper[j]);
+        z[j] = has_multipliers * surround(seed, 0, x[j], &q->lower[j], &q->upper[j]);
         open_way(ray[j], &q->lower[j], &q->upper[j]);
     }
     for (int i = 0; i < q->m; i++) {
         const double *row = row_of(q->A, i, n);
-        y[i] = has_multipliers * surround(seed, dot(n, row, x), &q->row_lower[i], &q->row_upper[i]);
+        y[i] = has_multipliers *
+               surround(seed, q->roomy, dot(n, row, x), &q->row_lower[i], &q->row_upper[i]);
         open_way(dot(n, row, ray), &q->row_lower[i], &q->row_upper[i]);
     }
     plant_cost(seed, q, x, y, z);
@@ -143,8 +142,8 @@ static void plant_vectors(uint64_t *seed, planted *q, const double *ray) {
     free(x), free(z), free(y);
 }
 
-planted plant(uint64_t *seed, int size) {
-    planted q = allocate(seed, size);
+planted plant_shaped(uint64_t *seed, shape size, vr_status status) {
+    planted q = allocate(size, status);
     const int n = q.n;
     for (int j = 0; j < n; j++) q.unit[j] = 1;
     double *ray = doubles(n, 1);
@@ -157,6 +156,25 @@ planted plant(uint64_t *seed, int size) {
     plant_vectors(seed, &q, ray);
     free(ray);
     return q;
+}
+
+static planted plant_any(uint64_t *seed, int n, int m, int most_observations, double roomy) {
+    const int kind = below(seed, 8), p = kind < 3 ? 1 + below(seed, most_observations) : 0;
+    const vr_status statuses[] = {VR_OPTIMAL, VR_OPTIMAL, VR_OPTIMAL, VR_INFEASIBLE, VR_UNBOUNDED};
+    const vr_status status = statuses[below(seed, COUNT(statuses))];
+    return plant_shaped(seed, (shape){n, m, p, kind >= 2 && kind < 5, roomy}, status);
+}
+
+planted plant(uint64_t *seed, int size) {
+    const int n = 1 + below(seed, size), m = below(seed, 5) ? below(seed, 3 * size / 2) : 0;
+    return plant_any(seed, n, m, 2 * size, 0);
+}
+
+/* Most rows get room, or there would be one feasible point. */
+planted plant_tall(uint64_t *seed, int size) {
+    const int n = 1 + below(seed, size);
+    const double roomy = 1 - pow(uniform(seed), 3);
+    return plant_any(seed, n, 5 * n + 24 + below(seed, 100), 2 * size, roomy);
 }
 
 void replant(uint64_t *seed, planted *q) {

@@ -10,12 +10,25 @@ typedef struct planted {
     double objective, objective_size; /* if optimal */
     int n, m, p;
     bool has_P;
+    double roomy; /* the share of rows that surely have room at the answer */
     double *E, *f, *P, *c, *A, *row_lower, *row_upper, *lower, *upper; /* row-major */
     double *unit, scale; /* what disguise has multiplied each column and the objective by */
 } planted;
 
 /* Of up to about `size` rows and columns. */
 planted plant(uint64_t *seed, int size);
+
+/* With so many rows that a subset of them is worked on. */
+planted plant_tall(uint64_t *seed, int size);
+
+typedef struct shape {
+    int n, m, p;
+    bool has_P;
+    double roomy;
+} shape;
+
+/* An infeasible problem gets one more row. */
+planted plant_shaped(uint64_t *seed, shape size, vr_status status);
 
 /* Permutes and repeats rows, and multiplies rows, columns and the objective by numbers from
  * 1/spread to spread. */

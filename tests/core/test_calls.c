@@ -98,19 +98,21 @@ static const vr_result *count_on_update(vr_solver *solver, const vr_data *change
     return solved(solver, VR_OPTIMAL);
 }
 
-/* The row and the column of zeros keep this fit from the forms that use the normal equations. */
+/* The sparse row and the column of zeros keep this fit from the forms that use the normal
+ * equations. */
 TEST(a_variable_enters_a_large_fit_by_dlarfg) {
-    enum { N = 20 };
+    enum { N = 70 };
     uint64_t seed = 1;
-    double *E = doubles(LARGE, N), f[LARGE], x[N] = {0}, zeros[N] = {0}, row[N] = {1, 1};
+    double *E = doubles(LARGE, N), f[LARGE], x[N] = {0}, zeros[N] = {0};
     for (int k = 0; k < LARGE * N; k++) E[k] = k % N == N - 1 ? 0 : normal(&seed);
     for (int j = 0; j < ENTERING; j++) x[j] = 1;
     multiply(LARGE, N, E, x, f);
-    vr_solver *solver = solver_for(&(vr_data){.E = vr_row_major(LARGE, N, E),
-                                              .A = vr_row_major(1, N, row),
-                                              .row_upper = VALUES(10),
-                                              .lower = zeros},
-                                   NULL);
+    vr_solver *solver =
+        solver_for(&(vr_data){.E = vr_row_major(LARGE, N, E),
+                              .A = vr_csr(1, N, (int[]){0, 2}, (int[]){0, 1}, VALUES(1, 1)),
+                              .row_upper = VALUES(10),
+                              .lower = zeros},
+                   NULL);
     const vr_result *result = count_on_update(solver, &(vr_data){.f = f});
     assert_all_near(N, result->x, x, 1e-13);
     assert_true(calls.dlarfg >= ENTERING);

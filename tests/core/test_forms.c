@@ -20,8 +20,19 @@ void __wrap_vr_factor_add(vr_factor *factor) {
 static vr_solver *solver_in(const vr_data *data, const vr_form *form, vr_start start) {
     vr_solver *solver = solver_for(data, NULL);
     assert_true(form->suits(&solver->data));
-    solver->plan.attempts[0] = (vr_attempt){.form = form, .best_start = start};
+    solver->plan.attempts[0] =
+        (vr_attempt){.form = form, .best_start = start, .bytes = solver->plan.large.bytes};
     solver->plan.count = 1;
+    return solver;
+}
+
+/* A solver whose plan starts with this form. */
+static vr_solver *solver_from(const vr_data *data, const vr_form *form) {
+    vr_solver *solver = solver_for(data, NULL);
+    vr_plan *plan = &solver->plan;
+    int first = 0;
+    while (first < plan->count && plan->attempts[first].form != form) first++;
+    for (int k = 0; first < plan->count && k < first; k++) plan->attempts[k].is_unsuited = true;
     return solver;
 }
 
@@ -103,13 +114,17 @@ static const vr_result *solve_in_slices(vr_solver *solver, int limit, int64_t wh
 }
 
 TEST(planted_problems_end_in_slices_in_every_form) {
-    enum { FORMS = 4 };
-    const vr_form *const forms[FORMS] = {&vr_box_form, &vr_dual_form, &vr_dualised_form,
-                                         &vr_weighted_form};
+    enum { FORMS = 6 };
+    const vr_form *const forms[FORMS] = {&vr_box_form,         &vr_dual_form,
+                                         &vr_dualised_form,    &vr_weighted_form,
+                                         &vr_dual_subset_form, &vr_weighted_subset_form};
     int ended[FORMS][3] = {0}, faults = 0; /* after a stop, by form and limit */
     for (int k = 0; k < 800; k++) {
         uint64_t seed = (uint64_t)k << 32;
-        planted q = plant(&seed, k % 100 == 99 ? 100 : k % 2 ? 30 : 8);
+        planted q = k % 4 == 2 ? plant_tall(&seed, 12)
+                               : plant(&seed, k % 100 == 99 ? 100
+                                              : k % 2       ? 30
+                                                            : 8);
         const vr_data data = data_of(&q);
         vr_solver *whole = solver_for(&data, NULL);
         const int64_t iterations = solved(whole, q.status)->iterations;
@@ -138,7 +153,7 @@ static void compare(const vr_data *data, const vr_form *form, bool is_easy, doub
     if (is_easy) assert_solves_active(data, plain);
     int64_t iterations = 0;
     for (int limit = 0; limit <= (is_easy ? 3 : 0); limit += expected->columns < 60 ? 1 : 3) {
-        vr_solver *fast = solver_for(data, NULL);
+        vr_solver *fast = solver_from(data, form);
         const vr_result *result = solve_in_slices(fast, limit, iterations);
         if (!limit) iterations = result->iterations;
         assert_same_answer(result, expected, x_tolerance);
@@ -222,6 +237,72 @@ TEST(dual_form_on_qps) {
                               .row_upper = high};
         compare(&data, &vr_dual_form, condition <= 1e4, 1e-9);
         free(B), free(P), free(A), free(c), free(low), free(high);
+    }
+}
+
+/* A box, and rows that leave the origin some room. E has the given rank, and P is its square. With
+ * a linear term, or a target far outside, the optimum is unique. */
+typedef struct singular {
+    int n, m, rank;
+    bool as_P;
+    double reach; /* of the target */
+} singular;
+
+static void with_singular(singular s, void (*use)(const vr_data *, const vr_form *),
+                          const vr_form *form) {
+    uint64_t seed = (uint64_t)s.m + (uint64_t)s.rank;
+    const int n = s.n;
+    double *E = random_values(&seed, s.rank, n, 0, 1), *P = doubles(n, n);
+    double *target = random_values(&seed, n, 1, 0, s.reach), *f = doubles(s.rank, 1);
+    double *A = random_values(&seed, s.m, n, 0, 1), *b = random_values(&seed, s.m, 1, 2, 0.2);
+    double *lower = random_values(&seed, n, 1, -1, 0), *upper = random_values(&seed, n, 1, 1, 0);
+    multiply(s.rank, n, E, target, f);
+    for (int at = 0; at < n * n; at++)
+        for (int i = 0; i < s.rank; i++) P[at] += E[i * n + at / n] * E[i * n + at % n];
+    vr_data data = {.A = vr_row_major(s.m, n, A), .row_upper = b, .lower = lower, .upper = upper};
+    if (s.as_P)
+        data.P = vr_row_major(n, n, P), data.c = target;
+    else
+        data.E = vr_row_major(s.rank, n, E), data.f = f;
+    use(&data, form);
+    free(E), free(P), free(target), free(f), free(A), free(b), free(lower), free(upper);
+}
+
+static void compare_unique(const vr_data *data, const vr_form *form) {
+    compare(data, form, true, 1e-9);
+    vr_solver *solver = solver_from(data, form);
+    assert_in_range(solved(solver, VR_OPTIMAL)->digits, 12, 15);
+    vr_solver_free(solver);
+}
+
+static void expect_other_optima(const vr_data *data, const vr_form *form) {
+    vr_solver *solver = solver_from(data, form);
+    const vr_result *result = solved(solver, VR_OPTIMAL);
+    assert_ptr_equal(last_form(solver), form);
+    assert_int_equal(result->uniqueness, VR_NOT_UNIQUE);
+    assert_near(result->residual_norm, 0, 1e-13);
+    vr_solver_free(solver);
+}
+
+TEST(dual_form_on_singular_objectives) {
+    const int sizes[] = {6, 20, 44};
+    for (int k = 0; k < 3 * COUNT(sizes); k++) {
+        const int n = sizes[k / 3], rank = k % 3 == 2 ? n - 1 : k % 3;
+        with_singular((singular){n, 2 * n, rank, true, 10}, compare_unique, &vr_dual_form);
+        if (!rank) continue;
+        with_singular((singular){n, 2 * n, rank, false, 1e3}, compare_unique, &vr_dual_form);
+        with_singular((singular){n, 2 * n, rank, false, 0.01}, expect_other_optima, &vr_dual_form);
+    }
+}
+
+TEST(forms_on_a_subset_of_the_rows) {
+    const vr_form *const forms[] = {&vr_dual_subset_form, &vr_weighted_subset_form};
+    for (int k = 0; k < 2 * 4; k++) {
+        const int n = 8, rank = k / 2 * n / 3;
+        with_singular((singular){n, 300, rank, true, 10}, compare_unique, forms[k % 2]);
+        if (rank) with_singular((singular){n, 300, rank, false, 1e3}, compare_unique, forms[k % 2]);
+        if (rank % n)
+            with_singular((singular){n, 300, rank, false, 0.01}, expect_other_optima, forms[k % 2]);
     }
 }
 
@@ -354,6 +435,20 @@ TEST(a_shortlist_guesses_for_the_dual_form) {
     guess_a_fit(&vr_dual_form);
 }
 
+static void assert_few_steps(const vr_data *data, const vr_form *form) {
+    vr_solver *plain = solver_in(data, form, VR_START_PLAIN);
+    vr_solver *guessing = solver_in(data, form, VR_START_COLD);
+    const vr_result *expected = solved(plain, VR_OPTIMAL), *result = solved(guessing, VR_OPTIMAL);
+    assert_same_answer(result, expected, 1e-9);
+    assert_in_range(result->iterations, 1, expected->iterations / 5);
+    vr_solver_free(plain);
+    vr_solver_free(guessing);
+}
+
+TEST(interior_points_guess_for_a_singular_qp) {
+    with_singular((singular){60, 150, 10, true, 10}, assert_few_steps, &vr_dual_form);
+}
+
 TEST(interior_points_guess_for_an_lp) {
     const int m = 80, n = 160;
     uint64_t seed = 8;
@@ -373,11 +468,14 @@ int main(void) {
         cmocka_unit_test(box_form),
         cmocka_unit_test(dual_form_on_fits),
         cmocka_unit_test(dual_form_on_qps),
+        cmocka_unit_test(dual_form_on_singular_objectives),
+        cmocka_unit_test(forms_on_a_subset_of_the_rows),
         cmocka_unit_test(dual_form_as_constraints_come_and_go),
         cmocka_unit_test(weighted_form_on_lps),
         cmocka_unit_test(dualised_form),
         cmocka_unit_test(a_shortlist_guesses_for_the_weighted_form),
         cmocka_unit_test(a_shortlist_guesses_for_the_dual_form),
+        cmocka_unit_test(interior_points_guess_for_a_singular_qp),
         cmocka_unit_test(interior_points_guess_for_an_lp),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,7 +1,7 @@
 /* Every build of the kernels against sums in long double, at every small size. */
 #include "support.h"
 
-#include "base/kernels.h"
+#include "base/blocked.h"
 
 enum { MOST = 70, LD = MOST + 3, BUILDS = 3 };
 
@@ -121,6 +121,61 @@ TEST(cholesky_and_its_solves) {
     }
 }
 
+/* L has small whole numbers, so that its products are exact. */
+TEST(blocked_products_factors_and_inverses) {
+    const int orders[] = {0, 1, 7, 23, 24, 25, 50, 99, 100, 200, 301};
+    uint64_t seed = 4;
+    for (int k = 0; k < COUNT(orders); k++) {
+        const int n = orders[k], ld = n + !n;
+        double *L = doubles(ld, n), *H = doubles(ld, n), *found = doubles(ld, n),
+               *work = doubles(n, 1);
+        for (int at = 0; at < n * n; at++)
+            L[at] = at % n == at / n ? 2 * n : at % n > at / n ? below(&seed, 3) - 1 : 0;
+        vr_lower_product(n, n, L, vr_flipped(L, ld), H);
+        vr_syrk(n, n, vr_plain(L, ld), found, ld);
+        for (int at = 0; at < n * n; at++) {
+            double expected = 0;
+            for (int j = 0; j < n; j++) expected += L[j * n + at % n] * L[j * n + at / n];
+            assert_near(H[at], expected, 0);
+            if (at % n >= at / n) assert_near(found[at], expected, 0);
+        }
+        assert_true(vr_cholesky(n, found, ld));
+        for (int at = 0; at < n * n; at++)
+            if (at % n >= at / n) assert_near(found[at], L[at], 1e-12);
+        vr_invert_lower(n, found, work);
+        vr_lower_product(n, n, found, vr_plain(L, ld), H);
+        for (int at = 0; at < n * n; at++) assert_near(H[at], at % n == at / n, 1e-14);
+        if (n) L[n * n - 1] = -1;
+        assert_int_equal(vr_cholesky(n, L, ld), !n);
+        free(L), free(H), free(found), free(work);
+    }
+}
+
+/* Lane k fits (k + 1, −1, 0) with the columns (1, 0, 0) and (0, 1, 1), and x ≥ 0. */
+TEST(interleaved_fits) {
+    for (int k = 0; k < BUILDS; k++) {
+        const int lanes = table(k)->lanes;
+        _Alignas(64) double room[15][4 * VR_MOST_LANES] = {0};
+        const vr_interleaved s = {3,        2,       true,     (double[]){1, 0, 0, 0, 1, 1},
+                                  room[0],  room[1], room[2],  room[3],
+                                  room[4],  room[5], room[6],  room[7],
+                                  room[8],  room[9], room[10], room[11],
+                                  room[12], room[13]};
+        for (int lane = 0; lane < lanes; lane++) {
+            s.f[lane] = lane + 1, s.f[lanes + lane] = -1;
+            s.H[lane] = 1, s.H[3 * lanes + lane] = 2;
+            s.upper[lane] = s.upper[lanes + lane] = INF;
+        }
+        table(k)->pivot_interleaved(&s);
+        table(k)->evaluate_interleaved(&s);
+        for (int lane = 0; lane < lanes; lane++) {
+            const double found[] = {s.x[lane], s.x[lanes + lane], s.z[lanes + lane],
+                                    s.square[lane]};
+            assert_all_near(4, found, VALUES(lane + 1, 0, 1, 1), 0);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(products),
@@ -128,6 +183,8 @@ int main(void) {
         cmocka_unit_test(searches),
         cmocka_unit_test(lower_triangular_products),
         cmocka_unit_test(cholesky_and_its_solves),
+        cmocka_unit_test(blocked_products_factors_and_inverses),
+        cmocka_unit_test(interleaved_fits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

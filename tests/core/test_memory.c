@@ -35,7 +35,7 @@ void __wrap_free(void *block) {
 
 TEST(re_solving_allocates_nothing) {
     for (uint64_t seed = 1, k = 0; k < 600; k++) {
-        planted problem = plant(&seed, k % 50 ? 25 : 140);
+        planted problem = k % 5 == 1 ? plant_tall(&seed, 10) : plant(&seed, k % 50 ? 25 : 140);
         const vr_data data = data_of(&problem);
         vr_solver *solver = solver_for(&data, NULL);
         for (int round = 0; round < 3; round++) {
@@ -49,6 +49,27 @@ TEST(re_solving_allocates_nothing) {
         }
         vr_solver_free(solver);
         free_planted(&problem);
+    }
+}
+
+TEST(new_matrices_allocate_nothing) {
+    for (uint64_t seed = 1, k = 0; k < 200; k++) {
+        const shape size = {2 + below(&seed, k % 20 ? 12 : 70), below(&seed, k % 3 ? 15 : 120),
+                            k % 2 ? below(&seed, 20) : 0, k % 4 < 2, 0.5};
+        planted first = plant_shaped(&seed, size, VR_OPTIMAL),
+                next = plant_shaped(&seed, size, VR_OPTIMAL);
+        if (k % 8 == 0) memset(first.P, 0, sizeof(double) * (size_t)size.n * (size_t)size.n);
+        vr_data data = data_of(&first), changes = data_of(&next);
+        data.borrow = k % 5 == 0;
+        vr_solver *solver = solver_for(&data, NULL);
+        assert_non_null(vr_solve(solver, NULL));
+        calls = 0;
+        assert_int_equal(vr_update(solver, &changes, NULL), VR_OK);
+        const vr_result *result = solved(solver, VR_OPTIMAL);
+        assert_int_equal(calls, 0);
+        assert_null(fault_of(&next, result));
+        vr_solver_free(solver);
+        free_planted(&first), free_planted(&next);
     }
 }
 
@@ -121,7 +142,7 @@ static int use_everything(void) {
     int reported = 0;
     vr_error error;
     vr_outcome outcome;
-    double x[3][2];
+    double x[5][2];
     vr_problem *problem;
     vr_solver *solver;
     vr_accumulator *accumulator;
@@ -130,13 +151,19 @@ static int use_everything(void) {
     RETRY(!(problem = vr_problem_new(&data, &error)))
     RETRY(!(solver = vr_solver_new(problem, NULL, &error)))
     RETRY(vr_solve_many(solver, F, x[1], &outcome, &error))
+    for (int k = 3; k < 5; k++) {
+        const vr_data first = {
+            .E = k == 3 ? E : vr_row_major(2, 2, E.values), .f = F.values, .lower = data.lower};
+        RETRY(vr_solve_batch(&first, &(vr_batch){.count = 1, .x = x[k], .outcomes = &outcome}, NULL,
+                             &error))
+    }
     RETRY(vr_update(solver, &changes, &error))
     RETRY(vr_set_options(solver, &(vr_options){.method = VR_METHOD_PAPER}, &error))
     RETRY(!(result = vr_solve(solver, &error)))
     RETRY(!(accumulator = vr_accumulator_new(2, 1, &error)))
     RETRY(vr_accumulator_add(accumulator, E, F, NULL, &error))
     if (result) memcpy(x[2], result->x, sizeof x[2]);
-    for (int k = 0; k < 3; k++) assert_all_near(2, x[k], VALUES(0, 0.5), 1e-14);
+    for (int k = 0; k < 5; k++) assert_all_near(2, x[k], VALUES(0, 0.5), 1e-14);
     vr_accumulator_free(accumulator);
     vr_problem_free(problem);
     vr_solver_free(solver);
@@ -159,6 +186,7 @@ TEST(every_allocation_may_fail) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(re_solving_allocates_nothing),
+        cmocka_unit_test(new_matrices_allocate_nothing),
         cmocka_unit_test(a_re_solve_falls_back_and_allocates_only_when_asked),
         cmocka_unit_test(every_allocation_may_fail),
     };

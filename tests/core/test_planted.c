@@ -1,6 +1,6 @@
 /* test_planted [COUNT [FIRST]] solves the planted problems with seeds from FIRST on: each as it is,
- * and then permuted, with repeated rows, and rescaled by up to 1e12 either way. Doubles
- * must do so alone too, as they have to in a build without GMP. */
+ * and then permuted, with repeated rows, and rescaled by up to 1e12 either way. Every tenth seed
+ * adds a tall one. Doubles must do so alone too, as they have to in a build without GMP. */
 #include "plant.h"
 
 #include <stdio.h>
@@ -36,6 +36,12 @@ static void planted_answers_are_found(void **state) {
         judge(t, &problem, k, "plain");
         disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
         judge(t, &problem, k, "disguised");
+        free_planted(&problem);
+        if (k % 10 != 4) continue;
+        problem = plant_tall(&seed, k % 500 == 4 ? 50 : 10);
+        judge(t, &problem, k, "tall");
+        disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
+        judge(t, &problem, k, "tall, disguised");
         free_planted(&problem);
     }
     print_message("%ld problems, %ld solves: %ld wrong, %ld inaccurate\n", t->count, t->solves,

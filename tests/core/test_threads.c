@@ -1,6 +1,8 @@
 /* Solvers in separate threads, and many right-hand sides. CI runs this under ThreadSanitizer. */
 #include "plant.h"
 
+#include "base/blas.h"
+
 #include <pthread.h>
 
 enum { THREADS = 8, PROBLEMS = 60 };
@@ -102,11 +104,54 @@ TEST(many_right_hand_sides_can_be_stopped) {
     assert_int_equal(t->outcomes[SIDES - 1].status, VR_ITERATION_LIMIT);
 }
 
+TEST(a_batch_on_several_threads) {
+    mixtures *t = mix();
+    const double ones[N] = {1, 1, 1, 1, 1, 1}, zeros[N] = {0};
+    const vr_data first = {.E = vr_row_major(P, N, t->E),
+                           .f = *t->F,
+                           .A = vr_row_major(1, N, ones),
+                           .row_lower = ones,
+                           .row_upper = ones,
+                           .lower = zeros};
+    const vr_batch batch = {.count = SIDES, .f_step = P, .x = *t->X, .outcomes = t->outcomes};
+    assert_int_equal(vr_solve_batch(&first, &batch, &(vr_options){.threads = 1000}, NULL), VR_OK);
+    for (int k = 0; k < SIDES; k++) {
+        assert_int_equal(t->outcomes[k].status, k == SPOILT ? VR_UNSOLVED : VR_OPTIMAL);
+        if (k != SPOILT) assert_all_near(N, t->X[k], t->shares[k], 1e-13);
+    }
+    assert_int_equal(vr_solve_batch(&first, &batch, &(vr_options){.progress = stop}, NULL), VR_OK);
+    assert_int_equal(t->outcomes[SIDES - 1].status, VR_INTERRUPTED);
+}
+
+#ifdef VR_HAVE_OPENBLAS
+static int note_blas_threads(const vr_progress *progress, void *context) {
+    (void)progress;
+    *(int *)context = openblas_get_num_threads();
+    return 1;
+}
+
+TEST(the_blas_has_one_thread_meanwhile) {
+    const int before = openblas_get_num_threads();
+    int meanwhile = 0;
+    openblas_set_num_threads(2);
+    const int set = openblas_get_num_threads(); /* a serial build stays at 1 */
+    unmix(mix(), 0,
+          &(vr_options){.threads = 2, .progress = note_blas_threads, .context = &meanwhile});
+    assert_int_equal(meanwhile, 1);
+    assert_int_equal(openblas_get_num_threads(), set);
+    openblas_set_num_threads(before);
+}
+#endif
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(eight_threads_share_problems),
         cmocka_unit_test(many_right_hand_sides_on_any_number_of_threads),
         cmocka_unit_test(many_right_hand_sides_can_be_stopped),
+        cmocka_unit_test(a_batch_on_several_threads),
+#ifdef VR_HAVE_OPENBLAS
+        cmocka_unit_test(the_blas_has_one_thread_meanwhile),
+#endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

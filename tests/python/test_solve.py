@@ -123,8 +123,8 @@ def test_a_failed_update_changes_nothing():
         solver.update(f=[3, 4], lower=6)
     with pytest.raises(ValueError, match="c has 3 entries"):
         solver.update(f=np.ones((2, 4)), c=[1, 2, 3])
-    with pytest.raises(TypeError, match="'E' cannot be changed"):
-        solver.update(E=np.eye(2))
+    with pytest.raises(TypeError, match="'ridge' cannot be changed"):
+        solver.update(ridge=1)
     assert_close(solver.solve().x, [1, 2])
 
 

@@ -1,17 +1,19 @@
 """Constrained least squares, linear and convex quadratic programming.
 
-`solve` and `Solver` take the general problem. `nnls`, `lsq_linear` and `linprog` stand in for
-SciPy's functions, and `solve_qp` and `solve_ls` for those of qpsolvers.
+`solve`, `Solver` and `solve_batch` take the general problem. `nnls`, `lsq_linear` and `linprog`
+stand in for SciPy's functions, and `solve_qp` and `solve_ls` for those of qpsolvers.
 """
 
 from . import _blas  # noqa: F401 (loads what the extension links to)
 from ._accumulator import Accumulator
+from ._batch import solve_batch
 from ._core import VERSION
 from ._least_squares import lsq_linear, nnls
 from ._linprog import linprog
 from ._problem import Problem, read
 from ._qp import solve_ls, solve_qp
 from ._records import (
+    BatchResults,
     ManyResults,
     NotConvexError,
     OptimizeResult,
@@ -27,6 +29,7 @@ __version__ = VERSION
 
 __all__ = [
     "Accumulator",
+    "BatchResults",
     "ManyResults",
     "NotConvexError",
     "OptimizeResult",
@@ -42,6 +45,7 @@ __all__ = [
     "nnls",
     "read",
     "solve",
+    "solve_batch",
     "solve_ls",
     "solve_qp",
 ]

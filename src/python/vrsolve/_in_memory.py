@@ -68,7 +68,11 @@ class Solver:
         return many if borrow else many.copy("K")
 
     def update(self, **changes: Unpack[Changes]) -> None:
-        """Replaces any of f, c, row_lower, row_upper, lower and upper: all of them or none."""
+        """Replaces any of the vectors, E, P, A and weights: all of those given, or none.
+
+        A matrix keeps its shape. If it was given dense it must be so again, and if it was given
+        sparse its nonzeros must stay within that pattern.
+        """
         keywords: Any = changes
         many = self._many if changes.get("f") is None else self._take_many(keywords, False)
         if self._method == "exact":

@@ -21,7 +21,11 @@ class _Limits(TypedDict, total=False):
 class Changes(_Limits, total=False):
     """What `Solver.update` takes."""
 
+    E: Matrix
     f: Vector
+    weights: Vector
+    P: Matrix
+    A: Matrix
 
 
 class Settings(_Limits, total=False):

@@ -108,6 +108,20 @@ class ManyResults(_Growing):
     iterations: NDArray[np.int64]
 
 
+@dataclass(slots=True, eq=False)
+class BatchResults(_Growing):
+    """The results of `solve_batch`: entry k along the first axis of each belongs to problem k."""
+
+    status: NDArray[np.str_]
+    objective: Array
+    residual_norm: Array
+    x: Array
+    row_duals: Array
+    reduced_costs: Array
+    digits: NDArray[np.intc]
+    iterations: NDArray[np.int64]
+
+
 @dataclass(frozen=True, slots=True)
 class Progress:
     """What a progress callback is told. `bits` is the working precision."""
