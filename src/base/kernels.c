@@ -271,6 +271,38 @@ static int zeros(int n, const double *x) {
     return i;
 }
 
+INLINE bits are_limits_slice(int count, const double *lower, const double *upper) {
+    const vec low = load(lower, count), high = load(upper, count);
+    return (low <= high) & (low < (double)INFINITY) & (high > -(double)INFINITY);
+}
+
+static bool are_limits(int n, const double *lower, const double *upper) {
+    bits holds = splat(0) == 0;
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) holds &= are_limits_slice(LANES, lower + i, upper + i);
+    if (i < n) holds &= are_limits_slice(n - i, lower + i, upper + i);
+    return lanes_in(~holds) == 0;
+}
+
+INLINE unsigned tight_lanes(int count, const double *value, const double *size, double share,
+                            const double *lower, const double *upper) {
+    const vec v = load(value, count), near = share * load(size, count);
+    return lanes_in(~((v - load(lower, count) > near) & (load(upper, count) - v > near))) &
+           ((1U << count) - 1);
+}
+
+static int list_tight(int n, const double *value, const double *size, double share,
+                      const double *lower, const double *upper, int *list) {
+    int count = 0;
+    for (int i = 0; i < n; i += LANES) {
+        unsigned found = i + LANES <= n
+                             ? tight_lanes(LANES, value + i, size + i, share, lower + i, upper + i)
+                             : tight_lanes(n - i, value + i, size + i, share, lower + i, upper + i);
+        for (; found; found &= found - 1) list[count++] = i + __builtin_ctz(found);
+    }
+    return count;
+}
+
 /* log₂|x| to within 0.09: the leading bits of x, read as a whole number. */
 INLINE vec bits_of(vec x) {
     typedef uint64_t pattern __attribute__((vector_size(sizeof(vec))));
@@ -421,6 +453,8 @@ const vr_kernel_table TABLE = {
     .rotate = rotate,
     .all_finite = all_finite,
     .zeros = zeros,
+    .are_limits = are_limits,
+    .list_tight = list_tight,
     .best = best,
     .tally_bits = tally_bits,
     .gemv_t = gemv_t,

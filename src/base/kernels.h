@@ -30,6 +30,13 @@ typedef struct vr_kernel_table {
     bool (*all_finite)(int n, const double *x);
     int (*zeros)(int n, const double *x); /* how many x starts with */
 
+    /* Whether lower ≤ upper, with lower below ∞ and upper above −∞. */
+    bool (*are_limits)(int n, const double *lower, const double *upper);
+
+    /* Lists the i whose value is not more than share·size within both limits. Returns how many. */
+    int (*list_tight)(int n, const double *value, const double *size, double share,
+                      const double *lower, const double *upper, int *list);
+
     /* The j with the largest F²/weight, or −1, among those whose F = max(s − up, down − s) is above
      * least·norm. */
     int (*best)(int n, const double *s, const double *up, const double *down, double least,

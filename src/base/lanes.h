@@ -116,6 +116,17 @@ INLINE vec choose(bits mask, vec yes, vec no) {
     return (vec)((mask & (bits)yes) | (~mask & (bits)no));
 }
 
+/* A bit for each lane that is set. */
+INLINE unsigned lanes_in(bits mask) {
+#if LANES == 8
+    return _mm512_movepi64_mask((__m512i)mask);
+#elif LANES == 4
+    return (unsigned)_mm256_movemask_pd((__m256d)mask);
+#else
+    return (unsigned)(mask[0] & 1) | (unsigned)(mask[1] & 2);
+#endif
+}
+
 INLINE vec magnitude(vec v) {
     return (vec)((bits)v & INT64_MAX);
 }

@@ -256,12 +256,10 @@ bool vr_has_clear_margins(const vr_data *data, const vr_point *point, const vr_u
         is_close |= state ? lower < upper && -state * point->z.value[j] < SMALL * point->z.size[j]
                           : vr_min(x - lower, upper - x) < near * units->column[j];
     }
-    for (int i = 0; i < data->A.rows; i++) {
-        const double value = point->Ax.value[i], lower = data->row_lower[i];
-        const double upper = data->row_upper[i];
-        const int state = point->row_states[i];
-        is_close |= state ? lower < upper && state * point->y[i] > 0
-                          : vr_min(value - lower, upper - value) < share * point->Ax.size[i];
+    for (int k = vr_list_tight_rows(data, point, share) - 1; k >= 0; k--) {
+        const int i = point->tight[k], state = point->row_states[i];
+        is_close |= state ? data->row_lower[i] < data->row_upper[i] && state * point->y[i] > 0
+                          : point->Ax.size[i] > 0;
     }
     return !is_close;
 }

@@ -24,6 +24,7 @@ void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data) {
     point->z = take_sums(arena, n);
     point->Ax = take_sums(arena, m);
     point->misfit = take_sums(arena, data->E.rows);
+    point->tight = vr_take_ints(arena, m);
     point->scratch = vr_take_matrix(arena, vr_imax(n, m), 2);
 }
 
@@ -166,21 +167,29 @@ void vr_evaluate_doubled(const vr_data *data, vr_point *point) {
     point->objective += data->offset;
 }
 
-void vr_sharpen_rows(const vr_data *data, vr_point *point) {
+static void double_rows(const vr_data *data, vr_point *point, int first, int count) {
+    const vr_sums sums = {point->Ax.value + first, point->Ax.low + first, point->Ax.size + first};
+    vr_matrix rows = data->A;
+    rows.rows = count;
+    rows.values += vr_at(0, first, rows.stride);
+    for (int i = 0; i < count; i++) sums.value[i] = sums.low[i] = sums.size[i] = 0;
+    vr_matrix_apply_doubled(&rows, point->x, point->scratch, sums);
+}
+
+double vr_largest_miss(const vr_data *data, vr_point *point, int *row) {
     const vr_sums Ax = point->Ax;
-    const bool by_rows = data->A.layout == VR_ROW_MAJOR;
-    for (int i = 0; i < data->A.rows && !point->is_doubled; i++) {
-        const double room =
-            vr_min(Ax.value[i] - data->row_lower[i], data->row_upper[i] - Ax.value[i]);
-        if (room > 4 * DBL_EPSILON * Ax.size[i]) continue;
-        const int first = by_rows ? i : 0;
-        const vr_sums sums = {Ax.value + first, Ax.low + first, Ax.size + first};
-        vr_matrix rows = data->A;
-        rows.rows = by_rows ? 1 : rows.rows;
-        rows.values += vr_at(0, first, rows.stride);
-        vr_clear_sums(rows.rows, sums);
-        vr_zero(data->columns, point->scratch);
-        vr_matrix_apply_doubled(&rows, point->x, point->scratch, sums);
-        if (!by_rows) return;
+    const int count = vr_list_tight_rows(data, point, 4 * DBL_EPSILON);
+    const bool by_rows = data->A.layout == VR_ROW_MAJOR, redoes = count && !point->is_doubled;
+    if (redoes) vr_zero(data->columns, point->scratch);
+    if (redoes && !by_rows) double_rows(data, point, 0, data->A.rows);
+    double largest = 0;
+    *row = VR_NONE;
+    for (int k = 0; k < count; k++) {
+        const int i = point->tight[k];
+        if (redoes && by_rows) double_rows(data, point, i, 1);
+        const double below = data->row_lower[i] - Ax.value[i] - Ax.low[i];
+        const double miss = vr_max(below, Ax.value[i] - data->row_upper[i] + Ax.low[i]);
+        if (miss > largest) largest = miss, *row = i;
     }
+    return largest;
 }

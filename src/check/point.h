@@ -24,6 +24,7 @@ typedef struct vr_point {
 
     double primal_error, dual_error, gap_error; /* from the last check */
     double *scratch;                            /* two vectors, by row or by column */
+    int *tight;
 } vr_point;
 
 void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data);
@@ -41,8 +42,14 @@ void vr_point_round(const vr_data *data, vr_point *point);
 void vr_evaluate(const vr_data *data, vr_point *point);
 void vr_evaluate_doubled(const vr_data *data, vr_point *point);
 
-/* After the first, redoes in doubled precision the rows that x meets or misses only just. */
-void vr_sharpen_rows(const vr_data *data, vr_point *point);
+/* After either: lists in point->tight the rows whose room is at most this share of their terms. */
+static inline int vr_list_tight_rows(const vr_data *data, const vr_point *point, double share) {
+    return vr_kernels()->list_tight(data->A.rows, point->Ax.value, point->Ax.size, share,
+                                    data->row_lower, data->row_upper, point->tight);
+}
+
+/* The most by which x misses a row's limits, found in doubled precision; and that row. */
+double vr_largest_miss(const vr_data *data, vr_point *point, int *row);
 
 /* After either: by how much a row lies above a limit, once that is shifted. */
 static inline double vr_above(const vr_point *point, int i, double limit) {

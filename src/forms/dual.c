@@ -17,6 +17,8 @@
 /* In an ill-conditioned metric, columns can be this near each other without depending. */
 #define RAY_DISTANCE 1e-12
 
+#define CREEPING                                                                                   \
+    1e-2 /* an error that refinement cannot lower, as H curves by less than the shift */
 #define INTERIOR_CONDITION 1e6
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
 
@@ -26,9 +28,9 @@
 
 enum {
     MOST_PASSES = 4,
-    MOST_SHIFTED_PASSES = 8,
+    MOST_SHIFTED_PASSES = 6,
     INTERIOR_FROM = 40,     /* variables, less the equalities */
-    GRAM_SCHMIDT_FROM = 32, /* variables; with fewer it gains too little on reflections */
+    GRAM_SCHMIDT_FROM = 24, /* variables; with fewer it gains too little on reflections */
     GUESS_FROM = 128        /* variables; with fewer, shortlists and reflections both cost more */
 };
 
@@ -41,9 +43,11 @@ typedef struct dual {
     vr_shortlist shortlist;
     bool is_guessing; /* the shortlist stands in for the engine, for as long as it copes */
     vr_primal primal;
-    bool is_inside;  /* interior-point steps come first */
-    bool is_winding; /* the engine has lost its patience since the last cold start */
-    int renewed;     /* rows, since the last start */
+    bool is_inside;      /* interior-point steps come first */
+    bool is_winding;     /* the engine has lost its patience since the last cold start */
+    int renewed;         /* rows, since the last start */
+    bool is_drifting;    /* the last warm start would have lost most of its active set */
+    int held, *was_held; /* that set */
     vr_flat flat;
     int passes;
     double *origin;   /* the x of this pass */
@@ -69,6 +73,7 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
     d->origin = vr_take_doubles(arena, n);
     d->residual = vr_take_doubles(arena, n);
     d->by_column = vr_take_doubles(arena, m + n);
+    d->was_held = vr_take_ints(arena, n);
     d->list = vr_take_ints(arena, m + n);
     const bool is_middling = GRAM_SCHMIDT_FROM <= n && n < GUESS_FROM;
     vr_engine_lay_out(&d->vr, arena, n, m + n, 0, VR_PRICE_DANTZIG,
@@ -126,7 +131,7 @@ static bool set_up(void *state, vr_task *task) {
     vr_fill(m + n, INFINITY, vr->v.upper);
     vr->accepts_ray = NULL; /* Farkas's certificate is checked once x is known */
     vr->ray_distance = RAY_DISTANCE;
-    d->is_guessing = d->is_inside = d->is_winding = false;
+    d->is_guessing = d->is_inside = d->is_winding = d->is_drifting = false;
     d->renewed = 0;
     d->refiner.units.column = d->metric.unit;
     d->refiner.solve = solve_active;
@@ -227,14 +232,16 @@ static bool has_bounds(const vr_data *data) {
     return false;
 }
 
-/* Holds the equalities, and what the point's states hold. */
+/* Holds the equalities, and what the point's states hold unless it is NULL. */
 static void choose_active_set(dual *d, const vr_point *point) {
     const vr_data *data = d->data;
     vr_engine *vr = &d->vr;
     const int m = data->A.rows;
     int count = 0;
     for (int k = 0; k < vr->D.count; k++) {
-        const int state = k < m ? point->row_states[k] : point->column_states[k - m];
+        const int state = !point  ? VR_NOT_HELD
+                          : k < m ? point->row_states[k]
+                                  : point->column_states[k - m];
         const double lower = vr_lower_limit(data, k), upper = vr_upper_limit(data, k);
         if (lower < upper && !(state && isfinite(state == VR_AT_UPPER ? upper : lower))) continue;
         vr->v.side[k] = (vr_state)(state == VR_AT_UPPER ? -1 : 1);
@@ -295,10 +302,14 @@ static void begin(dual *d, vr_start start) {
     d->passes = 0;
     load_origin(d);
     const bool may_go_inside = start != VR_START_PLAIN && suits_interior(d);
-    const bool is_much_changed = d->is_winding && 4 * d->renewed > data->columns;
+    const int renewed = d->renewed;
+    const bool is_much_changed = d->is_winding && 4 * renewed > data->columns;
     d->is_winding &= start != VR_START_COLD;
+    d->is_drifting &= is_warm;
     d->is_inside = false;
     d->renewed = 0;
+    d->held = is_warm && !d->is_guessing ? vr->active->size : 0;
+    memcpy(d->was_held, vr->active->column, (size_t)d->held * sizeof *d->was_held);
     vr->patience = may_go_inside ? 2 * data->columns : 0;
     if (may_go_inside && (start == VR_START_COLD ? is_far_outside(d) : is_much_changed)) {
         go_inside(d);
@@ -309,6 +320,7 @@ static void begin(dual *d, vr_start start) {
             const int j = vr->active->column[k];
             if (isinf(vr_cost(&vr->v, j, vr->v.side[j]))) vr_engine_drop(vr, k);
         }
+        if (d->is_drifting && !renewed) choose_active_set(d, NULL);
     } else if ((d->is_guessing = start == VR_START_COLD && data->columns >= GUESS_FROM)) {
         vr_shortlist_stand_in(&d->shortlist, vr);
     } else {
@@ -458,7 +470,10 @@ static vr_finding iterate(dual *d, bool resumes) {
         const vr_finding finding = is_shifted ? judge_shifted(d) : judge(d);
         if (finding != VR_FOUND_GUESS) return finding;
         if (!(point->x_error < 1)) return VR_FOUND_NOTHING;
-        if (++d->passes >= (is_shifted ? MOST_SHIFTED_PASSES : MOST_PASSES))
+        /* A linear term can send the first pass far along a direction that the next one closes. */
+        const bool is_creeping =
+            is_shifted && point->x_error > CREEPING && (d->passes || vr_is_fit(data));
+        if (is_creeping || ++d->passes >= (is_shifted ? MOST_SHIFTED_PASSES : MOST_PASSES))
             return is_shifted ? VR_FOUND_GUESS : VR_FOUND_NOTHING;
         load_correction(d);
         stop_guessing(d);
@@ -485,6 +500,14 @@ static bool is_unconstrained(dual *d, bool is_likely) {
     return is_good_enough(d, d->metric.condition);
 }
 
+/* In predictive control the active set moves along the horizon. To drop it then costs more than
+ * what stays of it saves. */
+static void note_drift(dual *d) {
+    int kept = 0;
+    for (int k = 0; k < d->held; k++) kept += d->vr.v.side[d->was_held[k]] != 0;
+    if (d->held) d->is_drifting = 2 * kept < d->held;
+}
+
 static vr_finding solve(void *state, vr_task *task, vr_start start) {
     dual *d = state;
     const vr_data *data = task->data;
@@ -501,6 +524,7 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     }
     if (start != VR_START_RESUME) begin(d, start);
     const vr_finding finding = iterate(d, start == VR_START_RESUME);
+    note_drift(d);
     if (finding == VR_FOUND_OPTIMUM && data->uncertainty > 0 && d->flat.has_strayed)
         choose_active_set(d, task->point);
     if (finding == VR_FOUND_OPTIMUM)

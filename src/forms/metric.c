@@ -148,7 +148,7 @@ static bool find_missing_units(vr_metric *metric, const vr_data *data) {
 
 static bool factor_shifted(vr_metric *metric, const vr_data *data, vr_columns *D) {
     const int n = data->columns;
-    const bool is_fit = data->E.rows && !data->P.layout && vr_largest(n, data->c) == 0;
+    const bool is_fit = vr_is_fit(data);
     const bool is_by_qr = is_fit && suits_qr(data);
     const double share = is_by_qr ? SHIFT_OF_QR : is_fit ? SHIFT_OF_FIT : SHIFT;
     if (!find_missing_units(metric, data)) return false;

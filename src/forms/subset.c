@@ -149,9 +149,12 @@ static survey look_at(subset *s, const double *x, bool is_ray, vr_sums Ax, doubl
     vr_zero(whole->A.rows, Ax.value);
     vr_zero(whole->A.rows, Ax.size);
     vr_matrix_apply(&whole->A, x, Ax.value, Ax.size);
-    for (int i = 0; i < whole->A.rows; i++) {
-        s->wanted[v.count] = i;
-        v.count += !(room_of(&v, i) > share * Ax.size[i]) & !s->is_chosen[i];
+    const int listed = is_ray ? whole->A.rows
+                              : vr_kernels()->list_tight(whole->A.rows, Ax.value, Ax.size, share,
+                                                         v.lower, v.upper, s->wanted);
+    for (int k = 0; k < listed; k++) {
+        const int i = s->wanted[v.count] = is_ray ? k : s->wanted[k];
+        v.count += !s->is_chosen[i] && !(is_ray && room_of(&v, i) > share * Ax.size[i]);
     }
     for (int k = 0; k < v.count && v.worst < GUESS_MISS; k++) {
         const double room = relative_room(&v, s->wanted[k]);

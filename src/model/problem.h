@@ -3,6 +3,7 @@
 #ifndef VR_MODEL_PROBLEM_H
 #define VR_MODEL_PROBLEM_H
 
+#include "base/dense.h"
 #include "model/matrix.h"
 
 #include <stdatomic.h>
@@ -21,6 +22,11 @@ vr_number *vr_copy_numbers(vr_arena *arena, const vr_number *numbers, size_t cou
 
 static inline bool vr_is_linear(const vr_data *data) {
     return !data->E.rows && !data->P.layout && data->ridge == 0;
+}
+
+/* Whether the objective is nothing but squares. */
+static inline bool vr_is_fit(const vr_data *data) {
+    return data->E.rows && !data->P.layout && vr_largest(data->columns, data->c) == 0;
 }
 
 static inline double vr_entries(const vr_data *data) {

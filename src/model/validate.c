@@ -24,6 +24,9 @@ vr_code vr_validate_weights(int count, const double *weights, vr_error *error) {
 
 static vr_code validate_limits(int count, const double *lower, const double *upper,
                                const char *prefix, vr_error *error) {
+    if (!count || (!lower && !upper) ||
+        (lower && upper && vr_kernels()->are_limits(count, lower, upper)))
+        return VR_OK;
     for (int i = 0; i < count; i++) {
         const double low = lower ? lower[i] : -INFINITY, high = upper ? upper[i] : INFINITY;
         if (low <= high && low < INFINITY && high > -INFINITY) continue;

@@ -188,26 +188,12 @@ int vr_digits_of(double error) {
     return digits;
 }
 
-static void report_largest_miss(vr_solver *solver) {
-    const vr_sums Ax = solver->point.Ax;
-    vr_result *result = &solver->result;
-    result->missed_row = VR_NONE;
-    vr_sharpen_rows(&solver->data, &solver->point);
-    for (int i = 0; i < solver->data.A.rows; i++) {
-        if (solver->row_lower[i] < Ax.value[i] && Ax.value[i] < solver->row_upper[i]) continue;
-        const double below = solver->row_lower[i] - Ax.value[i] - Ax.low[i];
-        const double miss = vr_max(below, Ax.value[i] - solver->row_upper[i] + Ax.low[i]);
-        if (miss > result->largest_miss) result->largest_miss = miss, result->missed_row = i;
-    }
-}
-
 /* Writes multipliers in the problem's own sense, and the side that holds an equality. */
 static void report_duals(int count, const double *duals, const double *lower, const double *upper,
                          double sense, vr_state *states, double *out) {
-    for (int i = 0; i < count; i++) {
-        out[i] = sense * duals[i] + 0.0; /* never −0 */
+    for (int i = 0; i < count; i++) out[i] = sense * duals[i] + 0.0; /* never −0 */
+    for (int i = 0; i < count; i++)
         if (states[i] && lower[i] == upper[i]) states[i] = duals[i] < 0 ? VR_AT_UPPER : VR_AT_LOWER;
-    }
 }
 
 static void report(vr_solver *solver) {
@@ -240,7 +226,8 @@ static void report(vr_solver *solver) {
     result->primal_error = point->primal_error;
     result->dual_error = point->dual_error;
     result->gap_error = point->gap_error;
-    report_largest_miss(solver);
+    const vr_data given = given_data(solver);
+    result->largest_miss = vr_largest_miss(&given, point, &result->missed_row);
 }
 
 static void turn_objective(vr_solver *solver, bool has_new_P) {
