@@ -1,12 +1,15 @@
 #include "base/blocked.h"
 
+#include "base/threads.h"
+
 enum {
     NARROW = 8, /* columns that the vector kernels take on */
     WIDE = 96,  /* columns, for which dgemm reads the earlier ones once */
     BAND = 24,  /* rows or columns of a triangle that go into one product */
     LEAST_ORDER = 24,
     SYRK_FROM = 100,
-    SYRK_DEPTH = 256
+    UNPACKED_UP_TO = 256,
+    UNPACKED_DEPTH = 64
 };
 
 static const double *part_at(vr_operand M, int i, int j) {
@@ -31,17 +34,24 @@ void vr_gemm(int rows, int columns, int inner, double alpha, vr_operand A, vr_op
      B.values, B.ld, beta, C, ld);
 }
 
+/* With AVX-512, OpenBLAS multiplies small matrices without packing them, but on one thread. */
+static bool gains_unpacked(int n, int inner, vr_operand A) {
+    return n <= UNPACKED_UP_TO && !A.is_transposed && vr_widest_kernels()->lanes == VR_MOST_LANES &&
+           (inner <= 4 * n || vr_blas_is_serial());
+}
+
 void vr_syrk(int n, int inner, vr_operand A, double *C, int ld) {
-    if (n >= SYRK_FROM) {
+    const int depth = n < SYRK_FROM ? 4 * UNPACKED_DEPTH : UNPACKED_DEPTH;
+    if (n >= SYRK_FROM && !gains_unpacked(n, inner, A)) {
         BLAS(dsyrk)
         (CblasColMajor, CblasLower, A.is_transposed ? CblasTrans : CblasNoTrans, n, inner, 1,
          A.values, A.ld, 1, C, ld);
         return;
     }
-    for (int k = 0; k < inner; k += SYRK_DEPTH)
+    for (int k = 0; k < inner; k += depth)
         for (int j = 0; j < n; j += BAND)
-            vr_gemm(n - j, vr_imin(BAND, n - j), vr_imin(SYRK_DEPTH, inner - k), 1,
-                    part_of(A, j, k), transposed(part_of(A, j, k)), 1, C + vr_at(j, j, ld), ld);
+            vr_gemm(n - j, vr_imin(BAND, n - j), vr_imin(depth, inner - k), 1, part_of(A, j, k),
+                    transposed(part_of(A, j, k)), 1, C + vr_at(j, j, ld), ld);
 }
 
 void vr_lower_product(int n, int columns, const double *L, vr_operand B, double *C) {

@@ -15,6 +15,10 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static int serial_threads, former_setting;
 
+bool vr_blas_is_serial(void) {
+    return OPENBLAS(get_num_threads)() == 1;
+}
+
 /* OpenBLAS has a fixed number of buffers, and a build for one thread does not lock them. */
 int vr_blas_most_callers(void) {
     static const char KEY[] = "MAX_THREADS=";
@@ -40,6 +44,10 @@ void vr_blas_leave_serial(void) {
 }
 
 #else
+
+bool vr_blas_is_serial(void) {
+    return false;
+}
 
 int vr_blas_most_callers(void) {
     return INT_MAX;

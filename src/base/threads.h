@@ -2,6 +2,11 @@
 #ifndef VR_BASE_THREADS_H
 #define VR_BASE_THREADS_H
 
+#include <stdbool.h>
+
+/* Whether the BLAS is known to run on one thread. */
+bool vr_blas_is_serial(void);
+
 /* How many threads may call the BLAS at once. */
 int vr_blas_most_callers(void);
 

@@ -107,35 +107,46 @@ static void start_with_doubled_quadratic(const vr_data *data, vr_point *point) {
     point->objective_size = terms;
 }
 
-static double weighted_norm(const vr_data *data, const double *v) {
-    if (!data->weights) return vr_norm(data->E.rows, v);
-    const double largest = vr_largest(data->E.rows, v), inverse = largest > 0 ? 1 / largest : 0;
+static double weighted_norm(const double *weights, int count, const double *v) {
+    if (!weights) return vr_norm(count, v);
+    const double largest = vr_largest(count, v), inverse = largest > 0 ? 1 / largest : 0;
     double square = 0;
-    for (int i = 0; i < data->E.rows; i++)
-        square += data->weights[i] * (inverse * v[i]) * (inverse * v[i]);
+    for (int i = 0; i < count; i++) square += weights[i] * (inverse * v[i]) * (inverse * v[i]);
     return largest * sqrt(square);
 }
 
-static void add_squares(const vr_data *data, vr_point *point, bool is_doubled) {
-    const int p = data->E.rows;
-    const vr_sums r = point->misfit;
-    point->residual_norm = point->misfit_floor = 0;
-    if (!p) return;
-    for (int i = 0; i < p; i++) r.value[i] = -data->f[i], r.size[i] = fabs(data->f[i]);
-    if (is_doubled) vr_zero(p, r.low);
-    apply(&data->E, point->x, is_doubled ? point->x_low : NULL, r);
-    const double norm = point->residual_norm = weighted_norm(data, r.value);
-    point->misfit_floor = weighted_norm(data, r.size);
-    point->objective += 0.5 * norm * norm;
-    point->objective_mass += norm * norm;
+static vr_sums sums_from(vr_sums sums, int first) {
+    return (vr_sums){sums.value + first, sums.low + first, sums.size + first};
+}
 
-    for (int i = 0; data->weights && i < p; i++) {
-        const double weight = data->weights[i], value = r.value[i];
+static void add_some_squares(const vr_data *data, vr_point *point, int first, int count,
+                             bool is_doubled) {
+    const vr_matrix E = vr_rows_of(&data->E, first, count), Et = vr_transposed(&E);
+    const vr_sums r = sums_from(point->misfit, first);
+    const double *f = data->f + first, *weights = data->weights ? data->weights + first : NULL;
+    for (int i = 0; i < count; i++) r.value[i] = -f[i], r.size[i] = fabs(f[i]);
+    if (is_doubled) vr_zero(count, r.low);
+    apply(&E, point->x, is_doubled ? point->x_low : NULL, r);
+    const double norm = weighted_norm(weights, count, r.value),
+                 floor = weighted_norm(weights, count, r.size);
+    point->residual_norm = first ? hypot(point->residual_norm, norm) : norm;
+    point->misfit_floor = first ? hypot(point->misfit_floor, floor) : floor;
+
+    for (int i = 0; weights && i < count; i++) {
+        const double weight = weights[i], value = r.value[i];
         r.value[i] *= weight, r.size[i] *= weight;
         if (is_doubled) r.low[i] = fma(weight, value, -r.value[i]) + weight * r.low[i];
     }
-    const vr_matrix Et = vr_transposed(&data->E);
     apply(&Et, r.value, is_doubled ? r.low : NULL, point->z);
+}
+
+static void add_squares(const vr_data *data, vr_point *point, bool is_doubled) {
+    const int p = data->E.rows, step = vr_cached_rows(&data->E);
+    point->residual_norm = point->misfit_floor = 0;
+    for (int first = 0; first < p; first += step)
+        add_some_squares(data, point, first, vr_imin(step, p - first), is_doubled);
+    point->objective += 0.5 * point->residual_norm * point->residual_norm;
+    point->objective_mass += point->residual_norm * point->residual_norm;
 }
 
 static void add_rows(const vr_data *data, vr_point *point, bool is_doubled) {
@@ -168,10 +179,8 @@ void vr_evaluate_doubled(const vr_data *data, vr_point *point) {
 }
 
 static void double_rows(const vr_data *data, vr_point *point, int first, int count) {
-    const vr_sums sums = {point->Ax.value + first, point->Ax.low + first, point->Ax.size + first};
-    vr_matrix rows = data->A;
-    rows.rows = count;
-    rows.values += vr_at(0, first, rows.stride);
+    const vr_sums sums = sums_from(point->Ax, first);
+    const vr_matrix rows = vr_rows_of(&data->A, first, count);
     for (int i = 0; i < count; i++) sums.value[i] = sums.low[i] = sums.size[i] = 0;
     vr_matrix_apply_doubled(&rows, point->x, point->scratch, sums);
 }

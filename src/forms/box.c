@@ -92,15 +92,23 @@ static void solve_active(void *state, const vr_point *point, double *z, double *
     vr_shortlist_solve(&b->s, z);
 }
 
+/* Whether most variables are bounded on both sides or on neither, and so are likely to move. */
+static bool are_most_loose(const vr_data *data) {
+    int count = 0;
+    for (int j = 0; j < data->columns; j++)
+        count += !isinf(data->lower[j]) == !isinf(data->upper[j]);
+    return 2 * count > data->columns;
+}
+
 /* All of EᵀE costs more than the part that one solve needs, unless it is small, or E is so tall
- * that each pass over it counts. */
+ * that each pass over it counts, or most columns will enter. */
 static bool set_up(void *state, vr_task *task) {
     box *b = state;
     const vr_data *data = task->data;
     const int n = data->columns, p = data->E.rows;
     b->s.D = (vr_operator){p, gather, multiply, b};
     b->s.form_H = b->H ? switch_to_hessian : NULL;
-    if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n))) form_hessian(b);
+    if (b->H && (n <= 64 || (n <= 300 && p >= 8 * n) || are_most_loose(data))) form_hessian(b);
     bool has_norms = b->s.H;
     for (int j = 0; j < n && has_norms; j++) has_norms = b->norm[j] > 0; /* or did it underflow? */
     if (!has_norms) vr_curvature(data, b->norm);
@@ -164,12 +172,18 @@ static double begin(box *b, vr_task *task, vr_start start) {
 /* One correction in doubles. Returns its relative size. */
 static double correct(box *b, vr_point *point) {
     const vr_data *data = b->data;
-    const vr_matrix Et = vr_transposed(&data->E);
-    double *x = point->x, *dx = b->refiner.dx;
-    vr_matrix_multiply(&data->E, x, b->work);
-    for (int i = 0; i < data->E.rows; i++) b->work[i] = data->f[i] - b->work[i];
-    for (int i = 0; data->weights && i < data->E.rows; i++) b->work[i] *= data->weights[i];
-    vr_matrix_multiply(&Et, b->work, dx);
+    const int p = data->E.rows, step = vr_cached_rows(&data->E);
+    double *x = point->x, *dx = b->refiner.dx, *r = b->work;
+    vr_zero(data->columns, dx);
+    for (int first = 0; first < p; first += step) {
+        const vr_matrix E = vr_rows_of(&data->E, first, vr_imin(step, p - first)),
+                        Et = vr_transposed(&E);
+        vr_matrix_multiply(&E, x, r);
+        for (int i = 0; i < E.rows; i++) r[i] = data->f[first + i] - r[i];
+        for (int i = 0; data->weights && i < E.rows; i++) r[i] *= data->weights[first + i];
+        vr_matrix_multiply(&Et, r, point->scratch);
+        vr_axpy(data->columns, 1, point->scratch, dx);
+    }
     for (int j = 0; j < data->columns; j++) dx[j] -= data->c[j] + data->ridge * x[j];
     vr_shortlist_solve(&b->s, dx);
     vr_axpy(data->columns, 1, dx, x);

@@ -19,6 +19,7 @@
 
 #define CREEPING                                                                                   \
     1e-2 /* an error that refinement cannot lower, as H curves by less than the shift */
+#define MOST_LP_CONDITION 1e8 /* of a vertex; beyond it the shift outweighs the costs */
 #define INTERIOR_CONDITION 1e6
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
 
@@ -465,6 +466,9 @@ static vr_finding iterate(dual *d, bool resumes) {
         if (ending == VR_ENGINE_STALLED || (ending == VR_ENGINE_RAY && !d->passes))
             return VR_FOUND_NOTHING;
         if (task->wants_guess) return VR_FOUND_GUESS;
+        if (vr_is_linear(data) && !d->is_guessing &&
+            vr_factor_condition(d->vr.factor) > MOST_LP_CONDITION)
+            return VR_FOUND_NOTHING;
 
         if (is_shifted) stop_guessing(d);
         const vr_finding finding = is_shifted ? judge_shifted(d) : judge(d);

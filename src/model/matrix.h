@@ -62,6 +62,21 @@ static inline vr_matrix vr_transposed(const vr_matrix *M) {
     return T;
 }
 
+/* Rows first to first + count − 1 of a dense matrix, or all the rows of any. */
+static inline vr_matrix vr_rows_of(const vr_matrix *M, int first, int count) {
+    vr_matrix rows = *M;
+    rows.rows = count;
+    if (first) rows.values += vr_is_by_rows(M) ? (ptrdiff_t)first * M->stride : first;
+    return rows;
+}
+
+/* How many rows to take at a time, so that a product with Mᵀ finds those of one with M in the
+ * cache. */
+static inline int vr_cached_rows(const vr_matrix *M) {
+    const bool is_large = M->layout == VR_ROW_MAJOR && (double)M->rows * M->columns > 1e5;
+    return is_large ? 32 + 32768 / M->columns : M->rows;
+}
+
 /* Checks a view's sizes and indices and sets its stride. All else here trusts such a view. */
 vr_code vr_matrix_check_shape(vr_matrix *M, const char *name, vr_error *error);
 

@@ -50,9 +50,7 @@ vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error) {
 /* Writes `count` rows of M, from `first` on. */
 static void gather_rows(const vr_matrix *M, int first, int count, double *out) {
     if (!vr_is_sparse(M)) {
-        vr_matrix rows = *M;
-        rows.rows = count;
-        rows.values += vr_is_by_rows(M) ? vr_at(0, first, M->stride) : first;
+        const vr_matrix rows = vr_rows_of(M, first, count);
         vr_matrix_gather(&rows, NULL, 0, M->columns, out, count);
         return;
     }
