@@ -190,9 +190,10 @@ def load(path: Path) -> list[Run]:
 
 def section(family: str, runs: list[Run], folder: Path) -> str:
     parts = list(report.tables(family, runs))
-    if family not in ("stream", "sequences"):
+    if family not in ("stream", "sequences", "applications"):
         fewest = with_threads(runs, min(run.threads for run in runs))
-        pages.save(plots.figure(fewest), folder / f"plots/{family}.png")
+        draw = plots.heat_map if family == "sweep" else plots.figure
+        pages.save(draw(fewest), folder / f"plots/{family}.png")
         parts.append(f"![{family}](plots/{family}.png)")
     return "\n\n".join([*parts, (folder / f"{family}.txt").read_text()])
 

@@ -96,7 +96,9 @@ def short_history(rng: Generator, assets: int) -> Problem:
     mean = returns.mean(axis=0)
     limits = {"row_lower": np.r_[1, np.quantile(mean, 0.7)], "row_upper": np.r_[1, np.inf]}
     bounds = {"lower": np.zeros(assets), "upper": np.full(assets, 0.1)}
-    return Problem(P=gram(returns - mean) / 59, A=np.c_[np.ones(assets), mean].T, **limits, **bounds)
+    return Problem(
+        P=gram(returns - mean) / 59, A=np.c_[np.ones(assets), mean].T, **limits, **bounds
+    )
 
 
 def chebyshev_centre(rng: Generator, rows: int) -> Problem:
@@ -137,7 +139,9 @@ def whole_body_control(rng: Generator, joints: int) -> Problem:
     ]
     held = np.r_[0, 0, -400, 5 * rng.standard_normal(n - 3), 0.1 * rng.standard_normal(12)]
     tasks = np.r_[10 * jacobian(rng, n), jacobian(rng, n), 0.03 * np.eye(n)]
-    E = np.block([[tasks, zeros((n + 12, 12 + joints))], [zeros((12, n)), 1e-3 * np.eye(12, 12 + joints)]])
+    E = np.block(
+        [[tasks, zeros((n + 12, 12 + joints))], [zeros((12, n)), 1e-3 * np.eye(12, 12 + joints)]]
+    )
     f = np.r_[tasks @ (20 * rng.standard_normal(n)), zeros(12)]
     most = np.r_[np.full(n + 12, np.inf), np.full(joints, 60)]
     limits = {"row_lower": np.r_[held, np.full(16, -np.inf)], "row_upper": np.r_[held, zeros(16)]}

@@ -110,7 +110,9 @@ def qp() -> Iterator[Case]:
         for n in 10, 20, 50, 100:
             yield Case(f"control, {start}", n, peers, problems.control, (n,), False, False, warm)
     for n in 30, 50, 100:
-        yield Case("control, new matrices", n, QP_PEERS, problems.control, (n, True), False, False, True)
+        yield Case(
+            "control, new matrices", n, QP_PEERS, problems.control, (n, True), False, False, True
+        )
 
 
 def applications() -> Iterator[Case]:
@@ -230,7 +232,14 @@ GENERATED = {
 FROM_FILES = {f.__name__: f for f in (sequences, files)}
 
 # Besides the large cases, a run of all families leaves out these sizes, to stay short.
-SLOW = {"nnls": (500,), "tall": (20000,), "many": (100_000,), "lp": (400, 5000), "sparse": (300,)}
+SLOW = {
+    "nnls": (500,),
+    "tall": (20000,),
+    "many": (100_000,),
+    "lp": (400, 5000),
+    "sweep": (50, 1500, 15_000),
+    "sparse": (300,),
+}
 
 
 def is_quick(family: str, case: Case) -> bool:

@@ -1,16 +1,17 @@
-"""A family's figure: a panel for each kind of problem, and a performance profile."""
+"""A family's figure: a panel for each kind of problem and a performance profile, or a heat map."""
 
-from math import ceil, inf, nan
+from math import ceil, inf, isnan, nan
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.colors import LogNorm, to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
 from .cases import SIZES
 from .runs import OURS, YARDSTICK, Run, grouped
+from .summary import against
 
 PALETTE = colormaps["tab10"]
 
@@ -78,4 +79,27 @@ def figure(runs: list[Run]) -> Figure:
     for marker, label in ("x", "failed"), ("^", "time limit"):
         key.append(Line2D([], [], color="grey", marker=marker, linestyle="", label=label))
     whole.legend(handles=key, loc="outside lower center", ncols=6, frameon=False)
+    return whole
+
+
+def heat_map(runs: list[Run]) -> Figure:
+    """The sweep's ratios to the fastest peer, with a panel for each share of equalities."""
+    ratios = {(pair.us.kind, pair.us.size): pair.ratio for pair in against(runs)}
+    kinds = [kind.split(", ") for kind in grouped(runs, "kind")]
+    objectives, shares = (list(dict.fromkeys(names)) for names in zip(*kinds, strict=True))
+    sizes = sorted({run.size for run in runs})
+    whole = Figure((2 + 3 * len(shares), 1.3 + 0.3 * len(objectives)), layout="constrained")
+    panels = whole.subplots(1, len(shares), sharey=True, squeeze=False)[0]
+    for axes, share in zip(panels, shares, strict=True):
+        cells = [[ratios.get((f"{o}, {share}", size), nan) for size in sizes] for o in objectives]
+        axes.imshow(cells, cmap="RdBu", norm=LogNorm(1 / 16, 16), aspect="auto")
+        for i, row in enumerate(cells):
+            for j, cell in enumerate(row):
+                text = "-" if isnan(cell) else f"{cell:.2g}" if cell < 10 else f"{cell:.0f}"
+                colour = "white" if cell > 5 or cell < 1 / 5 else "black"
+                axes.text(j, i, text, ha="center", va="center", color=colour, fontsize=9)
+        axes.set_xticks(range(len(sizes)), [f"{size:,.0f}" for size in sizes])
+        axes.set_yticks(range(len(objectives)), objectives)
+        axes.set(title=share, xlabel="rows")
+    whole.suptitle("The fastest peer's time over ours")
     return whole

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from .cases import SIZES
 from .pages import duration, figures, table
+from .problems import SWEEP_COLUMNS
 from .runs import OURS, Run, fastest_peer, grouped, ours, with_threads
 
 
@@ -63,12 +64,36 @@ def folders(runs: list[Run]) -> str:
 
 
 def thread_gain(runs: list[Run]) -> Iterator[str]:
-    """What more threads bring us on the largest case."""
-    largest = max(run.size for run in runs)
-    mine = {run.threads: run for run in ours(runs) if run.size == largest and run.passed}
-    if 1 in mine and (most := max(mine)) > 1:
-        gain = figures(mine[1].seconds / mine[most].seconds)
-        yield f"On {mine[1].case}, vrsolve is {gain}× as fast with {most} threads as with one."
+    """What more threads bring us on the largest case of each kind."""
+    gains, most = [], max(run.threads for run in runs)
+    for group in grouped(ours(runs), "kind").values():
+        largest = max(run.size for run in group)
+        mine = {run.threads: run for run in group if run.size == largest and run.passed}
+        if most > 1 and {1, most} <= set(mine):
+            gains.append(f"{figures(mine[1].seconds / mine[most].seconds)}× on {mine[1].case}")
+    if gains:
+        yield f"vrsolve's speed with {most} threads over that with one: {', '.join(gains)}."
+
+
+def steepest_growth(runs: list[Run]) -> Iterator[str]:
+    """The most that ten times the rows cost us, where there are more rows than variables."""
+    mine = {(r.kind, r.size): r for r in ours(runs) if r.passed and r.size > SWEEP_COLUMNS}
+    steps = [
+        (large.seconds / small.seconds, small.case)
+        for (kind, size), small in mine.items()
+        if (large := mine.get((kind, 10 * size)))
+    ]
+    if steps:
+        factor, case = max(steps)
+        yield f"Ten times the rows take at most {figures(factor)} times as long (from {case})."
+
+
+def by_case(runs: list[Run]) -> str:
+    rows = [
+        [case, "".join(map(outcome, ours(group))), ratio(group)]
+        for case, group in grouped(runs, "case").items()
+    ]
+    return table(["Case", "vrsolve", "Against the fastest peer"], rows)
 
 
 def crossover(runs: list[Run]) -> str:
@@ -136,6 +161,10 @@ def tables(family: str, runs: list[Run]) -> Iterator[str]:
             yield from (by_case_and_solver(g, x_error) for g in grouped(these, "kind").values())
         elif family in ("tall", "many", "stream", "sequences"):
             yield by_case_and_solver(these)
+        elif family == "applications":
+            yield by_case(these)
+        elif family == "sweep":  # the heat map has its ratios
+            yield from steepest_growth(these)
         else:
             yield by_kind_and_size(family, these, ratio)
     if family == "many":

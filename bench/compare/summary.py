@@ -18,6 +18,8 @@ HEADLINES = {
     "lp": ("Dense LPs", "HiGHS"),
     "qp": ("Dense QPs", "quadprog"),
     "sequences": ("Sequences of QPs", "quadprog"),
+    "applications": ("Dense applications", "PIQP"),
+    "sweep": ("Sweep of shapes and objectives", "PIQP"),
     "sparse": ("Sparse LPs", "HiGHS"),
     "files": ("Model files", "HiGHS"),
 }
