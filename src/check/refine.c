@@ -1,5 +1,8 @@
 #include "check/refine.h"
 
+/* A first step in plain doubles leaves their rounding, so the next says little about the rate. */
+#define RATE_AFTER_ROUGH (1.0 / 16)
+
 enum {
     MOST_STEPS = 10,
     SAMPLES = 3 /* of a perturbation; all are too small by 100 about once in a million times */
@@ -22,8 +25,9 @@ static double refine(const vr_data *data, vr_point *point, vr_refiner *refiner, 
                      double goal, bool stays_evaluated) {
     const int n = data->columns, m = data->A.rows;
     double *dx = refiner->dx, *dy = refiner->dy, last = 0;
+    const bool starts_rough = !stays_evaluated && contraction >= 1;
     for (int step = 0;; step++) {
-        const bool is_rough = !step && !stays_evaluated && contraction >= 1;
+        const bool is_rough = starts_rough && !step;
         (is_rough ? vr_evaluate : vr_evaluate_doubled)(data, point);
         vr_copy(n, point->z.value, dx);
         for (int i = 0; i < m; i++) dy[i] = point->row_states[i] ? vr_row_miss(data, point, i) : 0;
@@ -35,8 +39,9 @@ static double refine(const vr_data *data, vr_point *point, vr_refiner *refiner, 
         for (int j = 0; j < n; j++) vr_add_change(dx[j], &point->x[j], &point->x_low[j]);
         for (int i = 0; i < m; i++) vr_add_change(dy[i], &point->y[i], &point->y_low[i]);
 
-        const double error =
+        double error =
             step ? vr_remaining_error(correction, last) : contraction * (correction + goal);
+        if (starts_rough && step == 1) error = vr_max(RATE_AFTER_ROUGH * correction, error);
         if (error <= goal && !stays_evaluated && !is_rough) return error;
         last = correction;
     }

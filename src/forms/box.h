@@ -9,8 +9,8 @@
 
 #define VR_BOX_ONE_CORRECTION 1e-9 /* an eps·κ² up to which one in doubles may well be enough */
 #define VR_BOX_SHARP 0x1p-40       /* an error of the check that shows a wrong active set */
-#define VR_BOX_LEAST_NORM                                                                          \
-    1e-100 /* of a column, and its inverse the most, for squares to be safe                        \
-            */
+
+/* Squares are safe for columns between this length and its inverse. */
+#define VR_BOX_LEAST_NORM 1e-100
 
 #endif

@@ -17,8 +17,9 @@
 /* In an ill-conditioned metric, columns can be this near each other without depending. */
 #define RAY_DISTANCE 1e-12
 
-#define CREEPING                                                                                   \
-    1e-2 /* an error that refinement cannot lower, as H curves by less than the shift */
+/* An error that refinement cannot lower, as H curves by less than the shift. */
+#define CREEPING 1e-2
+
 #define MOST_LP_CONDITION 1e8 /* of a vertex; beyond it the shift outweighs the costs */
 #define INTERIOR_CONDITION 1e6
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */

@@ -27,15 +27,19 @@ static double multiplier_of(const vr_point *point, int m, int k) {
     return k < m ? point->y[k] : point->z.value[k - m];
 }
 
-/* A constraint whose multiplier is clear becomes an equality. Returns whether any other is tight.
- */
-static bool pose_cone(vr_flat *flat, const vr_data *data, vr_point *point) {
+typedef struct cone {
+    bool has_ties;  /* tight constraints whose multipliers are not clear */
+    bool is_narrow; /* one of those has room, though only as much as the largest variable blurs */
+} cone;
+
+/* A constraint whose multiplier is clear becomes an equality. */
+static cone pose_cone(vr_flat *flat, const vr_data *data, vr_point *point) {
     vr_units *units = &flat->refiner->units;
     vr_variables *v = &flat->vr->v;
     const int m = data->A.rows;
     const double *row_unit = vr_row_units(data, units, point), x = vr_x_size(data, units, point);
     const double clear = CLEAR * (vr_z_size(data, units, point) + point->misfit_floor);
-    bool has_ties = false;
+    cone found = {0};
     for (int k = 0; k < flat->vr->D.count; k++) {
         const double unit = k < m ? row_unit[k] : units->column[k - m];
         const double value = k < m ? point->Ax.value[k] : point->x[k - m];
@@ -48,9 +52,13 @@ static bool pose_cone(vr_flat *flat, const vr_data *data, vr_point *point) {
         v->g[k] = is_fixed || is_low ? 0 : INFINITY;
         v->g_left[k] = is_fixed || is_high ? 0 : -INFINITY;
         v->g_error[k] = 0;
-        has_ties |= !is_fixed && (is_low || is_high);
+        if (is_fixed || !(is_low || is_high)) continue;
+        const double terms = k < m ? point->Ax.size[k] : fabs(value);
+        found.has_ties = true;
+        found.is_narrow |= vr_max(is_low ? value - lower : 0, is_high ? upper - value : 0) >
+                           VR_ROUNDING * terms + vr_min(near, TIGHT);
     }
-    return has_ties;
+    return found;
 }
 
 static double length_of(const vr_metric *metric, int n, const double *v) {
@@ -123,13 +131,14 @@ static vr_uniqueness probe(vr_flat *flat, const vr_data *data, vr_point *point, 
 
 /* Any direction in the cone makes an acute angle with v or with −v. */
 vr_uniqueness vr_probe_flat(vr_flat *flat, const vr_data *data, vr_point *point) {
-    const bool has_ties = pose_cone(flat, data, point);
+    const cone posed = pose_cone(flat, data, point);
     int fixed = 0;
     for (int k = 0; k < flat->vr->active->size; k++) {
         const int j = flat->vr->active->column[k];
         fixed += flat->vr->v.g[j] == flat->vr->v.g_left[j];
     }
     if (fixed == data->columns) return VR_UNIQUE;
-    const vr_uniqueness found = probe(flat, data, point, 1);
-    return found == VR_UNIQUE && has_ties ? probe(flat, data, point, -1) : found;
+    vr_uniqueness found = probe(flat, data, point, 1);
+    if (found == VR_UNIQUE && posed.has_ties) found = probe(flat, data, point, -1);
+    return found == VR_UNIQUE && posed.is_narrow ? VR_UNIQUENESS_UNKNOWN : found;
 }
