@@ -35,14 +35,18 @@ void vr_gemm(int rows, int columns, int inner, double alpha, vr_operand A, vr_op
 }
 
 /* With AVX-512, OpenBLAS multiplies small matrices without packing them, but on one thread. */
+static bool has_unpacked_products(void) {
+    return vr_widest_kernels()->lanes == VR_MOST_LANES;
+}
+
 static bool gains_unpacked(int n, int inner, vr_operand A) {
-    return n <= UNPACKED_UP_TO && !A.is_transposed && vr_widest_kernels()->lanes == VR_MOST_LANES &&
+    return n <= UNPACKED_UP_TO && !A.is_transposed && has_unpacked_products() &&
            (inner <= 4 * n || vr_blas_is_serial());
 }
 
 void vr_syrk(int n, int inner, vr_operand A, double *C, int ld) {
     const int depth = n < SYRK_FROM ? 4 * UNPACKED_DEPTH : UNPACKED_DEPTH;
-    if (n >= SYRK_FROM && !gains_unpacked(n, inner, A)) {
+    if (!has_unpacked_products() || (n >= SYRK_FROM && !gains_unpacked(n, inner, A))) {
         BLAS(dsyrk)
         (CblasColMajor, CblasLower, A.is_transposed ? CblasTrans : CblasNoTrans, n, inner, 1,
          A.values, A.ld, 1, C, ld);
@@ -74,6 +78,8 @@ static void update_panel(int rows, int count, int known, double *panel, int ld) 
 bool vr_cholesky(int n, double *L, int ld) {
     const vr_kernel_table *kernels = vr_kernels_for(n, n);
     if (n < LEAST_ORDER) return kernels->cholesky(n, n, L, ld);
+    if (n > 2 * WIDE && !has_unpacked_products()) /* a NaN may pass it, and then reaches the end */
+        return !LAPACK(dpotrf)(LAPACK_COL_MAJOR, 'L', n, L, ld) && L[vr_at(n - 1, n - 1, ld)] > 0;
     const int wide = n > 3 * WIDE ? WIDE : n;
     for (int first = 0; first < n; first += wide) {
         const int end = vr_imin(first + wide, n);

@@ -1,6 +1,6 @@
-/* Factorisations and products in narrow panels on dgemm. Up to an order of several hundred they
- * were measured to be two to four times as fast as OpenBLAS's dpotrf, dtrtri and dsyrk. Matrices
- * are column-major, and any dimension may be zero. */
+/* Factorisations and products in narrow panels on dgemm. With AVX-512, up to an order of several
+ * hundred, they were measured to be two to four times as fast as OpenBLAS's dpotrf, dtrtri and
+ * dsyrk. Matrices are column-major, and any dimension may be zero. */
 #ifndef VR_BASE_BLOCKED_H
 #define VR_BASE_BLOCKED_H
 

@@ -13,7 +13,10 @@
  * are this small. The rounding of a Cholesky factor leaves about √eps of false curvature. */
 #define NEARLY_RAY 0x1p-23
 
-enum { BETWEEN_REFRESHES = 200 }; /* entries, over which F drifts */
+enum {
+    BETWEEN_REFRESHES = 200, /* entries, over which F drifts */
+    G_SAMPLES = 6            /* enough for its order of magnitude */
+};
 
 void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int single,
                        vr_pricing_rule rule, vr_factor_kind kind) {
@@ -26,6 +29,7 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
     vr->v.side = vr_take(arena, (size_t)n, sizeof *vr->v.side);
     vr->wanted_side = vr_take(arena, (size_t)n, sizeof *vr->wanted_side);
     vr->r = vr_take_doubles(arena, rows);
+    vr->sample = vr_take_doubles(arena, rows);
     vr->ray_high = vr_take_doubles(arena, rows);
     vr->ray_low = vr_take_doubles(arena, rows);
     vr_pricing_lay_out(&vr->pricing, arena, n);
@@ -59,6 +63,22 @@ void vr_engine_start_with(vr_engine *vr, const int *list, int count) {
 void vr_engine_renew(vr_engine *vr, int j) {
     const double norm = vr->D.norm[j] = vr_norm(vr->D.rows, vr->D.column[j].values);
     vr->pricing.weight[j] = norm * norm;
+}
+
+/* For a random v outside the span, the mean of (dᵀv)² is in proportion to G. */
+void vr_engine_sample_G(vr_engine *vr) {
+    vr_pricing *p = &vr->pricing;
+    const int m = vr->D.rows;
+    double *v = vr->sample;
+    vr_scale(vr->D.count, DBL_EPSILON, p->weight);
+    for (int sample = 0; sample < G_SAMPLES; sample++) {
+        for (int i = 0; i < m; i++) v[i] = vr_irregular(sample * m + i);
+        vr_zero(vr->active->size, vr->step);
+        vr_factor_solve(vr->factor, v, vr->step);
+        vr_factor_subtract_fit(vr->factor, 1, v);
+        vr_columns_gemv_t(&vr->D, v, p->Dtv);
+        for (int j = 0; j < vr->D.count; j++) p->weight[j] += p->Dtv[j] * p->Dtv[j];
+    }
 }
 
 void vr_engine_add(vr_engine *vr) {

@@ -69,7 +69,7 @@ typedef struct vr_engine {
     int64_t refreshed_at;
     bool is_refresh_due, has_met_flat;
 
-    double *ray, *ray_high, *ray_low, *ray_correction;
+    double *ray, *ray_high, *ray_low, *ray_correction, *sample;
     vr_state *wanted_side;
 } vr_engine;
 
@@ -83,6 +83,9 @@ void vr_engine_start_with(vr_engine *vr, const int *list, int count);
 
 /* Call this once a passive column of a dense D has been rewritten. It needs Dantzig's rule. */
 void vr_engine_renew(vr_engine *vr, int j);
+
+/* Makes Dantzig's rule weigh each column by a rough estimate of its present G, not by ‖d‖². */
+void vr_engine_sample_G(vr_engine *vr);
 
 /* Minimises, from the present active set. Between runs the caller may change all but D. */
 vr_ending vr_engine_run(vr_engine *vr);

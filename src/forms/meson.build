@@ -4,6 +4,8 @@ library_sources += files(
   'bundle.c',
   'dual.c',
   'dual_lp.c',
+  'dual_pass.c',
+  'dual_start.c',
   'dualised.c',
   'feasibility.c',
   'flat.c',

@@ -265,43 +265,48 @@ static vr_finding solve_inner(subset *s, vr_task *task, vr_start start) {
 
 /* Rows that are met only to rounding may stay outside, but leave it open whether x can move. */
 static vr_finding conclude(subset *s, vr_finding finding, const survey *v) {
-    if (!v->count || finding <= VR_FOUND_GUESS) return finding;
+    if (!v->count) return finding;
     if (v->worst > VR_ROUNDING || v->terms > ORDINARY_TERMS) return VR_FOUND_NOTHING;
     if (s->point.uniqueness == VR_NOT_UNIQUE) s->point.uniqueness = VR_UNIQUENESS_UNKNOWN;
     return finding;
 }
 
+/* Looks at the other rows after a round, and returns whether another round is needed. */
+static bool goes_on(subset *s, vr_sums Ax, bool has_moved, vr_finding *finding, survey *v) {
+    if (*finding == VR_FOUND_RAY) {
+        *v = look_at(s, s->point.ray, true, Ax, -VR_ROUNDING);
+        v->count *= v->worst > VR_ROUNDING;
+        if (bring_in(s, v)) return true;
+        if (v->count) *finding = VR_FOUND_NOTHING;
+    }
+    const bool is_guess = s->is_guessing && *finding == VR_FOUND_GUESS;
+    *v = look_at(s, s->point.x, false, Ax, is_guess ? -GUESS_MISS : TIGHT);
+    if (is_guess) {
+        s->is_guessing = has_moved && bring_in(s, v);
+        return true;
+    }
+    if (*finding != VR_FOUND_OPTIMUM && *finding != VR_FOUND_RAY) return false;
+    if (bring_in(s, v)) return true;
+    *finding = conclude(s, *finding, v);
+    return false;
+}
+
 static vr_finding solve(void *state, vr_task *task, vr_start start) {
     subset *s = state;
-    const vr_sums Ax = task->point->Ax;
+    const bool renews = s->form->renew_row; /* or else the form is set up for each round */
     start = begin(s, task, start);
-    bool is_ready =
-        s->form->renew_row || start >= VR_START_WARM || (s->is_fresh && start <= VR_START_COLD);
+    bool is_ready = renews || start >= VR_START_WARM || (s->is_fresh && start <= VR_START_COLD);
     s->is_fresh = false;
     vr_finding finding = VR_FOUND_NOTHING;
     survey v = {0};
-    for (; s->rounds < MOST_ROUNDS; s->rounds++, finding = VR_FOUND_NOTHING) {
-        if (!is_ready && !set_up_inner(s, task)) break;
+    for (; s->rounds < MOST_ROUNDS && (is_ready || set_up_inner(s, task)); s->rounds++) {
         const int64_t before = task->monitor->progress.iterations;
         finding = solve_inner(s, task, start);
-        const bool is_guess = s->is_guessing && finding == VR_FOUND_GUESS;
         const bool has_moved = task->monitor->progress.iterations > before || !s->rounds;
-        const bool is_open = is_guess || finding == VR_FOUND_OPTIMUM || finding == VR_FOUND_RAY;
-        start = s->form->renew_row ? VR_START_WARM : VR_START_POINT;
-        is_ready = s->form->renew_row;
-        if (finding == VR_FOUND_RAY) {
-            v = look_at(s, s->point.ray, true, Ax, -VR_ROUNDING);
-            v.count *= v.worst > VR_ROUNDING;
-            if (bring_in(s, &v)) continue;
-            if (v.count) finding = VR_FOUND_NOTHING;
-        }
-        v = look_at(s, s->point.x, false, Ax, is_guess ? -GUESS_MISS : TIGHT);
-        if (is_guess) {
-            s->is_guessing = has_moved && bring_in(s, &v);
-        } else if (!is_open || !bring_in(s, &v)) {
-            if (is_open) finding = conclude(s, finding, &v);
-            break;
-        }
+        if (!goes_on(s, task->point->Ax, has_moved, &finding, &v)) break;
+        finding = VR_FOUND_NOTHING;
+        start = renews ? VR_START_WARM : VR_START_POINT;
+        is_ready = renews;
     }
     publish(s, task->point, finding, &v);
     return finding;

@@ -7,10 +7,25 @@ enum { MOST_STEPS = 60 };
 #define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
 #define TOO_LATE 1e-13   /* and after that the steps are rounding */
 
+/* Gondzio's values. */
+#define AMBITION 0.3  /* by how much a correction aims to lengthen a step */
+#define SPREAD 10.0   /* how far a product may be from μ */
+#define LONG_STEP 0.9 /* which needs no correction */
+
 void vr_barrier_lay_out(vr_barrier *b, vr_arena *arena, int count) {
-    double **const vectors[] = {&b->lower.distance, &b->lower.z, &b->lower.dz, &b->lower.target,
-                                &b->upper.distance, &b->upper.z, &b->upper.dz, &b->upper.target,
-                                &b->weight,         &b->pull,    &b->dv};
+    double **const vectors[] = {&b->lower.distance,
+                                &b->lower.z,
+                                &b->lower.dz,
+                                &b->lower.target,
+                                &b->upper.distance,
+                                &b->upper.z,
+                                &b->upper.dz,
+                                &b->upper.target,
+                                &b->lower.old_target,
+                                &b->upper.old_target,
+                                &b->weight,
+                                &b->pull,
+                                &b->dv};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = vr_take_doubles(arena, count);
     b->is_loose = vr_take(arena, (size_t)count, sizeof *b->is_loose);
@@ -63,6 +78,9 @@ static void follow(int count, vr_bounds side, double sign, const double *dv, len
 /* Finds the step towards z·distance = target, and how much of it can be taken. */
 static lengths find_step(vr_barrier *b) {
     lengths fall = {TO_BOUNDARY, TO_BOUNDARY};
+    const vr_bounds low = b->lower, high = b->upper;
+    for (int j = 0; j < b->count; j++)
+        b->pull[j] = low.target[j] / low.distance[j] - high.target[j] / high.distance[j];
     b->newton.solve(b->newton.context);
     follow(b->count, b->lower, 1, b->dv, &fall);
     follow(b->count, b->upper, -1, b->dv, &fall);
@@ -84,8 +102,37 @@ static void aim_at(vr_barrier *b, double mu) {
     for (int j = 0; j < b->count; j++) {
         low.target[j] = low.z[j] > 0 ? mu - b->dv[j] * low.dz[j] : 0;
         high.target[j] = high.z[j] > 0 ? mu + b->dv[j] * high.dz[j] : 0;
-        b->pull[j] = low.target[j] / low.distance[j] - high.target[j] / high.distance[j];
     }
+}
+
+/* Changes one side's targets so that no product would stray far from μ after this step. */
+static void centre(vr_barrier *b, vr_bounds side, double sign, lengths step, double mu) {
+    for (int j = 0; j < b->count; j++) {
+        const double product = (side.z[j] + step.dual * side.dz[j]) *
+                               (side.distance[j] + sign * step.primal * b->dv[j]);
+        const double change = vr_clamp(product, mu / SPREAD, mu * SPREAD) - product;
+        side.old_target[j] = side.target[j];
+        side.target[j] += side.z[j] > 0 ? vr_max(change, -mu * SPREAD) : 0;
+    }
+}
+
+/* Gondzio's corrections, each of which aims for a longer step with the same factor. */
+static lengths lengthen(vr_barrier *b, lengths step, double mu) {
+    for (int k = 0; k < b->newton.correctors && vr_min(step.primal, step.dual) < LONG_STEP; k++) {
+        const lengths aim = {vr_min(step.primal + AMBITION, 1), vr_min(step.dual + AMBITION, 1)};
+        centre(b, b->lower, 1, aim, mu);
+        centre(b, b->upper, -1, aim, mu);
+        const lengths next = find_step(b);
+        if (!(next.primal + next.dual >= step.primal + step.dual)) {
+            vr_copy(b->count, b->lower.old_target, b->lower.target);
+            vr_copy(b->count, b->upper.old_target, b->upper.target);
+            return find_step(b);
+        }
+        const double gain = next.primal + next.dual - step.primal - step.dual;
+        step = next;
+        if (gain < AMBITION / 5) break;
+    }
+    return step;
 }
 
 /* Returns how many guesses change. */
@@ -111,10 +158,10 @@ static int take_step(vr_barrier *b) {
     if (!b->newton.factor(b->newton.context)) return VR_NONE;
     vr_zero(b->count, b->lower.target);
     vr_zero(b->count, b->upper.target);
-    vr_zero(b->count, b->pull);
     const double share = vr_min(mu_after(b, find_step(b)) / b->mu, 1);
-    aim_at(b, share * share * share * b->mu);
-    const lengths step = find_step(b);
+    const double aim = share * share * share * b->mu;
+    aim_at(b, aim);
+    const lengths step = lengthen(b, find_step(b), aim);
     const double mu = mu_after(b, step);
     if (!(mu > 0 && step.primal * vr_largest(b->count, b->dv) < VR_BARRIER_REACH * b->v_size))
         return VR_NONE;

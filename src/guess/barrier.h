@@ -16,7 +16,7 @@
 
 /* The lower or the upper bounds. z is 0 where there is none. */
 typedef struct vr_bounds {
-    double *distance, *z, *dz, *target;
+    double *distance, *z, *dz, *target, *old_target;
 } vr_bounds;
 
 typedef struct vr_newton {
@@ -24,7 +24,13 @@ typedef struct vr_newton {
     void (*solve)(void *context);  /* writes dv for a new pull */
     void (*move)(void *context, double primal, double dual);
     void *context;
+    int correctors; /* further solves that may be spent to save a factorisation */
 } vr_newton;
+
+/* For a dense Newton system of this order. */
+static inline int vr_correctors_for(int order) {
+    return (order >= 64) + (order >= 300);
+}
 
 typedef struct vr_barrier {
     vr_newton newton;

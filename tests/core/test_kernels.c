@@ -90,6 +90,46 @@ TEST(searches) {
     }
 }
 
+TEST(limits) {
+    const double bad[][2] = {{1, 0}, {NAN, 1}, {0, NAN}, {INF, INF}, {-INF, -INF}};
+    for (int k = 0; k < BUILDS * MOST; k++) {
+        const int n = k / BUILDS;
+        double lower[LD], upper[LD], value[LD], size[LD];
+        int list[LD], count = 0;
+        for (int i = 0; i < LD; i++) {
+            lower[i] = i % 2 ? 0 : -INF, upper[i] = 1, size[i] = 2;
+            value[i] = (double[]){0.5, 0.1, 0.9, 7, NAN}[i % 5];
+        }
+        const int listed = table(k)->list_tight(n, value, size, 0.1, lower, upper, list);
+        for (int i = 0; i < n; i++)
+            if (i % 5 > 1 || i % 10 == 1) assert_int_equal(list[count++], i);
+        assert_int_equal(listed, count);
+        lower[n] = bad[n % COUNT(bad)][0], upper[n] = bad[n % COUNT(bad)][1];
+        assert_true(table(k)->are_limits(n, lower, upper));
+        assert_false(table(k)->are_limits(n + 1, lower, upper));
+    }
+}
+
+TEST(logarithms) {
+    for (int k = 0; k < BUILDS * MOST; k++) {
+        const int n = k / BUILDS;
+        double x[LD], shift[LD], totals[LD] = {0}, counts[LD] = {0};
+        double total = 0, count = 0, true_total = 0, true_count = 0;
+        for (int j = 0; j < LD; j++) x[j] = ldexp(j % 3 - 1, j - 20), shift[j] = j % 4;
+        table(k)->tally_bits(n, x, 2, shift, -5, false, totals, counts);
+        table(k)->tally_bits(n, x, 2, shift, -5, true, &total, &count);
+        for (int j = 0; j < LD; j++) {
+            const bool counts_j = j < n && x[j] != 0;
+            const double term = counts_j ? fmax(j - 18 + shift[j], -5) : 0;
+            assert_near(totals[j], term, 0);
+            assert_near(counts[j], counts_j, 0);
+            true_total += term, true_count += counts_j;
+        }
+        assert_near(total, true_total, 0);
+        assert_near(count, true_count, 0);
+    }
+}
+
 TEST(lower_triangular_products) {
     static double L[MOST * MOST];
     for (int k = 0; k < BUILDS * MOST; k++) {
@@ -181,6 +221,8 @@ int main(void) {
         cmocka_unit_test(products),
         cmocka_unit_test(vectors),
         cmocka_unit_test(searches),
+        cmocka_unit_test(limits),
+        cmocka_unit_test(logarithms),
         cmocka_unit_test(lower_triangular_products),
         cmocka_unit_test(cholesky_and_its_solves),
         cmocka_unit_test(blocked_products_factors_and_inverses),

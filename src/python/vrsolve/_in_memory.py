@@ -11,6 +11,7 @@ from ._problem import Problem
 from ._records import Array, ManyResults, ProblemError, Result, UnsupportedError
 
 STATUS_NAMES = np.array(_core.STATUSES)
+HANDLED_HERE = frozenset(("exact", "method", "warm_start"))  # other keywords go straight to C
 
 
 def unpack_many(X: Any, outcomes: Any, names: Any) -> ManyResults:
@@ -108,6 +109,9 @@ class Solver:
 
 def solve_in_memory(problem: Problem | None, keywords: Any) -> Result | Any:
     """One solve, on the arrays where they are. It uses up `keywords`."""
+    is_one_fit = "f" not in keywords or getattr(keywords["f"], "ndim", None) == 1
+    if problem is None and is_one_fit and HANDLED_HERE.isdisjoint(keywords):
+        return _core.Solver(None, keywords, True).solve()  # a tenth of a small solve's time
     solver = Solver.__new__(Solver)
     solver._set_up(problem, keywords, True)
     return solver.solve()

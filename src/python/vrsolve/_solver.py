@@ -33,7 +33,7 @@ def solve(problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> Re
         time_limit       in seconds
         progress         gets a Progress about every 50 ms, and returns True to stop the solve
         warm_start       a point, or an earlier Result
-        threads          for many right-hand sides (one for each core)
+        threads          for many right-hand sides and batches (one for each core)
         epsilon, z0      for the paper's method
         trace            gets a Trace at each iteration of the paper's methods
         max_bits         the cap on the precision of the exact method
