@@ -116,7 +116,7 @@ def jacobian(rng: Generator, joints: int) -> Array:
     axes = rng.standard_normal((joints, 3))
     axes /= np.linalg.norm(axes, axis=1)[:, None]
     to_tip = np.cumsum(0.1 * rng.standard_normal((joints, 3)), axis=0)
-    return np.c_[np.cross(axes, to_tip), axes].T
+    return np.hstack([np.cross(axes, to_tip), axes]).T
 
 
 def inverse_kinematics(rng: Generator, joints: int) -> Problem:

@@ -16,7 +16,7 @@ from . import applications as apps
 from . import problems
 from .checker import Problem
 
-QP_PEERS = ("daqp", "quadprog", "piqp", "proxqp")
+QP_PEERS: tuple[str, ...] = ("daqp", "quadprog", "piqp", "proxqp")
 NNLS_PEERS = ("scipy", "daqp", "piqp")
 SIMPLEX_PEERS = ("highs", "clp-dual", "clp-primal", "glpk-dual", "glpk-primal")
 LP_PEERS: tuple[str, ...] = (*SIMPLEX_PEERS, "highs-ipm", "piqp")
