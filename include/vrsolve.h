@@ -345,9 +345,12 @@ static inline vr_code vr_set_options(vr_solver *solver, const vr_options *option
 VR_API const vr_result *vr_solve(vr_solver *solver, vr_error *error);
 
 /* Replaces those of E, f, weights, P, c, A, row_lower, row_upper, lower and upper that `changes`
- * has, all or none; `exact` may give their true values, `borrow` applies to the matrices, and any
- * other member must be zero. A matrix keeps its size. If the problem's is dense, the new one must
- * be; if it is sparse, the new one's nonzeros must lie within its pattern.
+ * has, all or none; `exact` may give their true values, and any other member but `borrow` must be
+ * zero. A matrix keeps its size. If the problem's is dense, the new one must be; if it is sparse,
+ * the new one's nonzeros must lie within its pattern.
+ *
+ * With `borrow`, a dense matrix is read where it is until an update replaces it, and may be
+ * overwritten just before that update. Sparse matrices, and P when maximising, are always copied.
  *
  * The active set is kept, and so is the factorisation unless a matrix or the weights change. With
  * the default method, and without `exact` or VR_FALLBACK_ALWAYS, neither this call nor the solve
@@ -395,7 +398,7 @@ typedef struct vr_batch {
 
 /* Solves each problem from a cold start by the default method, on options->threads threads. `data`
  * is the first, and options may be NULL. A problem that is not valid gets VR_UNSOLVED and NaNs, and
- * the others are still solved; the call fails if none is valid. */
+ * the others are still solved. One that a stop leaves unstarted gets its status, and NaNs. */
 VR_API vr_code vr_solve_batch_sized(const vr_data *data, size_t data_size, const vr_batch *batch,
                                     size_t batch_size, const vr_options *options,
                                     size_t options_size, vr_error *error);

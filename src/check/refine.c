@@ -3,6 +3,8 @@
 /* A first step in plain doubles leaves their rounding, so the next says little about the rate. */
 #define RATE_AFTER_ROUGH (1.0 / 16)
 
+#define FAINTEST 1e-10 /* times rounding: the least share of x that doubled precision resolves */
+
 enum {
     MOST_STEPS = 10,
     SAMPLES = 3 /* of a perturbation; all are too small by 100 about once in a million times */
@@ -53,23 +55,36 @@ double vr_refine(const vr_data *data, vr_point *point, vr_refiner *refiner, doub
 
 /* ---- The answer in doubles ---- */
 
-/* Values up to `noise` times the largest become 0, or the bound that they are so near. */
+/* Values up to `noise` times the largest become 0, or the bound that they are so near. A value can
+ * be small in its unit and still count in x; what is below rounding is then left alone, as far as
+ * refinement can tell it from 0. */
+static void round_x(const vr_data *data, vr_point *point, const vr_units *units, double noise,
+                    double *x_error) {
+    const double size = vr_x_size(data, units, point),
+                 largest = vr_largest(data->columns, point->x);
+    double change = 0;
+    for (int j = 0; j < data->columns; j++) {
+        const double x = point->x[j], lower = data->lower[j], upper = data->upper[j];
+        const double scale = size * units->column[j];
+        const double near =
+            noise * (noise < DBL_EPSILON ? vr_clamp(largest, FAINTEST * scale, scale) : scale);
+        const double bound = x - lower <= upper - x ? lower : upper;
+        point->x[j] = vr_clamp(fabs(x - bound) <= near ? bound
+                               : fabs(x) <= near       ? 0
+                                                       : x,
+                               lower, upper);
+        change = vr_max(fabs(point->x[j] - x), change);
+    }
+    if (change < largest) *x_error = vr_max(change / largest, *x_error);
+}
+
 static void write_rounded(const vr_data *data, vr_point *from, vr_point *to, vr_units *units,
                           double noise) {
     const double *row_unit = vr_row_units(data, units, from);
-    const double least_x = noise * vr_x_size(data, units, from);
     const double least_y = noise * vr_z_size(data, units, from);
     if (from != to) vr_point_copy(data, from, to);
     vr_point_round(data, to);
-    for (int j = 0; j < data->columns; j++) {
-        const double x = to->x[j], lower = data->lower[j], upper = data->upper[j];
-        const double near = least_x * units->column[j];
-        const double bound = x - lower <= upper - x ? lower : upper;
-        to->x[j] = vr_clamp(fabs(x - bound) <= near ? bound
-                            : fabs(x) <= near       ? 0
-                                                    : x,
-                            lower, upper);
-    }
+    round_x(data, to, units, noise, &from->x_error);
     for (int i = 0; i < data->A.rows; i++) {
         const int state = to->row_states[i];
         const bool has_its_sign = data->row_lower[i] == data->row_upper[i] || state * to->y[i] < 0;

@@ -15,6 +15,8 @@ typedef struct dualised {
     vr_weighted *inner;
     vr_refiner refiner;
     double *allowed; /* misses of the rows */
+    double *zeros, *direction;
+    bool has_ray; /* and seeks a feasible point, by leaving the costs out */
 } dualised;
 
 static bool suits(const vr_data *data) {
@@ -30,6 +32,8 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
     vr_point_lay_out(&form->dual, arena, &form->t.dual);
     vr_refiner_lay_out(&form->refiner, arena, data);
     form->allowed = vr_take_doubles(arena, data->A.rows);
+    form->zeros = vr_take_doubles(arena, data->columns);
+    form->direction = vr_take_doubles(arena, data->columns);
     vr_arena inner = {0};
     vr_weighted_form.lay_out(&inner, &form->t.dual);
     form->room = vr_take(arena, inner.used, 1);
@@ -96,6 +100,17 @@ static bool proves_infeasible(dualised *form, const vr_task *task) {
     return proves;
 }
 
+/* The dual's certificate is a ray, if the auxiliary columns need not follow it. */
+static bool finds_ray(dualised *form, vr_point *point) {
+    const vr_units *units = &form->refiner.units;
+    vr_zero(form->data->columns, form->direction);
+    for (int k = 0; k < form->t.room; k++) {
+        const int j = form->t.coupling[k];
+        form->direction[j] = -form->dual.ray[k] / units->column[j];
+    }
+    return vr_is_ray(form->data, point, units, form->direction);
+}
+
 static bool confirms_optimum(dualised *form, const vr_task *task) {
     const vr_data *data = task->data;
     vr_point *point = task->point;
@@ -105,16 +120,17 @@ static bool confirms_optimum(dualised *form, const vr_task *task) {
     const vr_set_verdict verdict = vr_verify(data, point, &form->refiner, task->tolerance);
     if (verdict == VR_SET_FAILS) return false;
     if (!(vr_round_and_check(data, point, point, units) <= task->tolerance)) return false;
-    if (verdict == VR_SET_NEARLY_HOLDS)
-        point->x_error = VR_ROUNDING * kappa * vr_unit_spread(data, units, point, NULL);
     point->uniqueness = vr_assess_multipliers(system, &form->inner->point);
+    if (verdict ==
+        VR_SET_NEARLY_HOLDS) /* the probe has added the rows that are tight, but not held */
+        point->x_error = VR_ROUNDING * vr_max(kappa, vr_factor_condition(system->vr.factor)) *
+                         vr_unit_spread(data, units, point, NULL);
     if (point->uniqueness == VR_UNIQUE && vr_has_tied_auxiliaries(&form->t, data, point))
         point->uniqueness = VR_UNIQUENESS_UNKNOWN;
     return true;
 }
 
-static vr_finding solve(void *state, vr_task *task, vr_start start) {
-    dualised *form = state;
+static vr_finding solve_dual(dualised *form, const vr_task *task, vr_start start) {
     const vr_data *data = task->data;
     vr_point *point = task->point;
     if (!vr_dual_lp_vectors(&form->t, data)) return VR_FOUND_NOTHING;
@@ -125,10 +141,31 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     if (finding == VR_FOUND_OPTIMUM)
         return confirms_optimum(form, task) ? VR_FOUND_OPTIMUM : VR_FOUND_NOTHING;
 
+    if (finding == VR_FOUND_FARKAS && finds_ray(form, point)) return VR_FOUND_RAY;
     vr_evaluate(data, point);
     vr_check(data, point, NULL);
     if (finding == VR_FOUND_RAY && proves_infeasible(form, task)) return VR_FOUND_FARKAS;
     return finding == VR_FOUND_STOP ? VR_FOUND_STOP : VR_FOUND_NOTHING;
+}
+
+static vr_finding solve(void *state, vr_task *task, vr_start start) {
+    dualised *form = state;
+    if (start != VR_START_RESUME || !form->has_ray) {
+        const vr_finding finding = solve_dual(form, task, start);
+        if (!(form->has_ray = finding == VR_FOUND_RAY)) return finding;
+        start = VR_START_COLD;
+    }
+    vr_data constraints = *task->data;
+    vr_task search = *task;
+    vr_zero(constraints.columns, form->zeros);
+    constraints.c = form->zeros, search.data = &constraints;
+    const vr_finding finding = solve_dual(form, &search, start);
+    vr_zero(constraints.A.rows, task->point->y);
+    vr_evaluate(task->data, task->point);
+    vr_check(task->data, task->point, &form->refiner.units);
+    return finding == VR_FOUND_OPTIMUM ? VR_FOUND_RAY
+           : finding == VR_FOUND_RAY   ? VR_FOUND_NOTHING
+                                       : finding;
 }
 
 const vr_form vr_dualised_form = {.suits = suits,

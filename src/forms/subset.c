@@ -15,7 +15,7 @@
 
 #define ORDINARY_TERMS 1e8 /* beyond these, rounding could hide a contradiction */
 
-enum { MOST_ROUNDS = 100 };
+enum { MOST_ROUNDS = 100, LEAST_RAY_ROUNDS = 8 };
 
 typedef struct subset {
     const vr_form *form;
@@ -93,7 +93,7 @@ static void choose_first_rows(subset *s, const vr_state *states) {
     memset(s->is_chosen, 0, (size_t)m * sizeof *s->is_chosen);
     for (int i = 0; i < m && count < whole->columns; i++)
         if (whole->row_lower[i] == whole->row_upper[i] || (states && states[i]))
-            choose(s, count++, i, states ? states[i] : VR_NOT_HELD);
+            choose(s, count++, i, (vr_state)(states ? states[i] : VR_NOT_HELD));
     for (int i = 0, step = m / (size - count); count < size; i = (i + step) % m) {
         while (s->is_chosen[i]) i = (i + 1) % m;
         choose(s, count++, i, VR_NOT_HELD);
@@ -225,7 +225,8 @@ static void publish(subset *s, vr_point *point, vr_finding finding, const survey
         point->row_states[s->row[place]] = own->row_states[place];
         if (finding > VR_FOUND_GUESS) point->Ax.value[s->row[place]] = own->Ax.value[place];
     }
-    point->primal_error = vr_max(point->primal_error, v->worst);
+    for (int k = 0; k < v->count; k++)
+        point->primal_error = vr_max(-relative_room(v, s->wanted[k]), point->primal_error);
     point->is_doubled &= !v->count;
     if (finding != VR_FOUND_FARKAS) return;
     vr_copy(s->data.A.rows, point->ray, s->room_at);
@@ -276,7 +277,10 @@ static bool goes_on(subset *s, vr_sums Ax, bool has_moved, vr_finding *finding, 
     if (*finding == VR_FOUND_RAY) {
         *v = look_at(s, s->point.ray, true, Ax, -VR_ROUNDING);
         v->count *= v->worst > VR_ROUNDING;
-        if (bring_in(s, v)) return true;
+        /* Rays have no objective to show progress by, so they get what all rows at once would cost.
+         */
+        const double share = (double)s->whole->A.rows / s->data.A.rows;
+        if (s->rounds < vr_max(share * share, LEAST_RAY_ROUNDS) && bring_in(s, v)) return true;
         if (v->count) *finding = VR_FOUND_NOTHING;
     }
     const bool is_guess = s->is_guessing && *finding == VR_FOUND_GUESS;

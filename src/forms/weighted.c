@@ -98,8 +98,10 @@ static double first_epsilon(const vr_weighted *w) {
                                                         : FIRST_EPSILON);
 }
 
+/* Without any objective, interior points would end far from every vertex. */
 static bool can_guess(const vr_system *system) {
     const vr_data *data = system->data;
+    if (vr_is_linear(data) && vr_largest(data->columns, data->c) == 0) return false;
     const int objective_rows = system->root.rank + (data->ridge > 0 ? data->columns : 0);
     return suits_shortlist(data, system) ||
            (suits_interior(data, system) && objective_rows <= data->columns);
@@ -262,8 +264,14 @@ static bool is_at_rest(vr_weighted *w, double step) {
         return true;
     }
     if (step <= SMALL_STEP && remaining <= VR_ROUNDING) return true;
-    if (step < past->step / 2 || past->unsteady_passes < MOST_UNSTEADY) return false;
-    const double gain = fabs(point->objective - past->objective) * remaining / step;
+    if (step < past->step / 2) return false;
+    /* Where the root of P is flat and P is not quite, x wanders, and the objective with it. */
+    const double rise = point->objective - past->objective;
+    if (w->system.root.rank < w->system.root.order && past->residual <= VR_CONVERGED && rise >= 0 &&
+        rise <= vr_min(vr_allowed_objective_error(point, 0), VR_ROUNDING * point->objective_mass))
+        return true;
+    if (past->unsteady_passes < MOST_UNSTEADY) return false;
+    const double gain = fabs(rise) * remaining / step;
     return gain <= vr_allowed_objective_error(point, w->task->tolerance);
 }
 

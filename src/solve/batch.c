@@ -16,17 +16,16 @@ typedef struct remark {
 
 typedef struct problems {
     vr_data data; /* of the first */
+    vr_matrix E;  /* its E, with the stride set */
     vr_batch batch;
     int columns, rows;
     bool shares_matrices, has_bundles;
-    int refused;
     remark remark;
 } problems;
 
 typedef struct tools {
     vr_solver *solver; /* kept if the problems share their matrices */
     vr_bundle *bundle; /* or NULL */
-    int refused;
     remark remark;
 } tools;
 
@@ -74,7 +73,6 @@ static bool comes_before(const remark *one, const remark *other) {
 
 static void note(tools *t, int k, vr_code code, const char *message) {
     remark new = {.problem = k, .text.code = code};
-    t->refused += code != VR_OK;
     if (!comes_before(&new, &t->remark)) return;
     vr_fail(&new.text, code, "problem %d: %s", k, message);
     t->remark = new;
@@ -137,8 +135,7 @@ static void solve_one(const problems *all, vr_worker *worker, int k) {
 static void solve_bundle(const problems *all, vr_worker *worker, int first, int count) {
     const vr_batch *b = &all->batch;
     vr_bundle *bundle = ((tools *)worker->own)->bundle;
-    vr_matrix E = all->data.E;
-    vr_matrix_check_shape(&E, "E", NULL);
+    vr_matrix E = all->E;
     for (int lane = 0, k = first; lane < count; lane++, k++) {
         E.values = moved(all->data.E.values, b->E_step, k);
         if (b->E_step) vr_bundle_take_E(bundle, lane, &E);
@@ -165,9 +162,9 @@ static tools *tools_of(const problems *all, vr_worker *worker) {
     if (worker->own) return worker->own;
     tools *t = worker->own = calloc(1, sizeof *t);
     vr_data data = all->data;
+    data.E = all->E;
     if (t) t->remark.problem = INT_MAX;
-    if (t && all->has_bundles && !vr_matrix_check_shape(&data.E, "E", NULL))
-        t->bundle = vr_bundle_new(&data, !all->batch.E_step);
+    if (t && all->has_bundles) t->bundle = vr_bundle_new(&data, !all->batch.E_step);
     if (t && (t->bundle || !all->has_bundles)) return t;
     vr_out_of_memory(&worker->error);
     return NULL;
@@ -189,7 +186,6 @@ static void solve_some(const vr_job *job, vr_worker *worker, int first, int coun
 static void collect(const vr_job *job, void *own) {
     problems *all = job->context;
     tools *t = own;
-    all->refused += t->refused;
     if (comes_before(&t->remark, &all->remark)) all->remark = t->remark;
     vr_solver_free(t->solver);
     free(t->bundle);
@@ -220,10 +216,11 @@ vr_code vr_solve_batch_sized(const vr_data *data, size_t data_size, const vr_bat
     vr_options options;
     vr_code code = vr_take_struct(&all.data, sizeof all.data, data, data_size, "data", error);
     if (!code) code = vr_take_struct(&all.batch, sizeof *b, batch, batch_size, "batch", error);
+    if (!code && b->remark) *b->remark = (vr_error){0};
     if (!code) code = vr_take_options(&options, given, options_size, error);
     vr_data shape = all.data;
     if (!code) code = vr_validate_shape(&shape, error);
-    all.columns = shape.columns, all.rows = shape.A.rows;
+    all.columns = shape.columns, all.rows = shape.A.rows, all.E = shape.E;
     if (!code) code = check_arguments(&all, &options, error);
     if (code) return code;
 
@@ -234,6 +231,5 @@ vr_code vr_solve_batch_sized(const vr_data *data, size_t data_size, const vr_bat
     const vr_job job = {(int)b->count, vr_entries(&shape), solve_some, collect, &all};
     code = vr_crew_run(&job, &options, error);
     if (b->remark) *b->remark = all.remark.text;
-    if (code || !b->count || all.refused < b->count) return code;
-    return vr_fail(error, all.remark.text.code, "%s", all.remark.text.message);
+    return code;
 }

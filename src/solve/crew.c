@@ -72,7 +72,7 @@ static int thread_count(const vr_job *job, const vr_options *options) {
     const int useful = (int)vr_min(vr_min(worth, job->count), MOST_THREADS);
     if (useful < 2 || options->threads == 1) return 1;
     const int wanted = options->threads ? options->threads : vr_core_count();
-    return vr_imin(vr_imin(wanted, useful), vr_blas_most_callers());
+    return vr_imax(vr_imin(vr_imin(wanted, useful), vr_blas_most_callers()), 1);
 }
 
 /* A thread that cannot be started leaves its share to the others. */

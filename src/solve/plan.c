@@ -34,9 +34,9 @@ static bool is_useful(const vr_form *form, const vr_data *data) {
     return form->suits(data) && !(form == &vr_dual_form && vr_dual_subset_form.suits(data));
 }
 
-/* Lists the attempts whose forms suit and fit: in the workspaces, or if there are none yet, in
- * memory. It is an error if no form does. */
-static vr_code list_attempts(vr_plan *plan, const vr_data *data, vr_error *error) {
+/* Lists the attempts whose forms suit, and fit in memory and in `most` bytes. It is an error if no
+ * form does. */
+static vr_code list_attempts(vr_plan *plan, const vr_data *data, size_t most, vr_error *error) {
     size_t bytes = 0;
     plan->count = plan->last = 0;
     plan->ready = NULL;
@@ -44,9 +44,9 @@ static vr_code list_attempts(vr_plan *plan, const vr_data *data, vr_error *error
         const vr_form *form = next->form;
         if (form && (next == ATTEMPTS || next[-1].form != form)) {
             bytes = is_useful(form, data) ? room_for(form, data) : 0;
-            if (plan->large.start ? bytes > plan->large.bytes
-                                  : vr_require_memory((double)bytes, "the dense system",
-                                                      plan->count ? NULL : error))
+            if (most < SIZE_MAX ? bytes > most
+                                : vr_require_memory((double)bytes, "the dense system",
+                                                    plan->count ? NULL : error))
                 bytes = 0;
         }
         if (form && !bytes) continue;
@@ -54,6 +54,13 @@ static vr_code list_attempts(vr_plan *plan, const vr_data *data, vr_error *error
         plan->attempts[plan->count++].bytes = form ? bytes : 0;
     }
     return plan->attempts[0].form ? VR_OK : VR_ERROR_MEMORY;
+}
+
+static size_t largest_room(const vr_plan *plan) {
+    size_t most = 0;
+    for (int k = 0; k < plan->count; k++)
+        if (plan->attempts[k].bytes > most) most = plan->attempts[k].bytes;
+    return most;
 }
 
 static bool reserve(vr_workspace *space, size_t bytes) {
@@ -64,24 +71,29 @@ static bool reserve(vr_workspace *space, size_t bytes) {
 vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_error *error) {
     plan->offer = VR_START_COLD;
     plan->small = plan->large = (vr_workspace){0};
-    if (list_attempts(plan, data, error)) return VR_ERROR_MEMORY;
-    size_t most = 0, first = plan->attempts[0].bytes;
-    for (int k = 0; k < plan->count; k++)
-        if (plan->attempts[k].bytes > most) most = plan->attempts[k].bytes;
+    size_t most = 0;
     if (P->layout && !data->P.layout) {
         vr_data curved = *data;
         curved.P = *P;
-        const size_t bytes = room_for(&vr_weighted_form, &curved);
-        if (bytes > most && !vr_require_memory((double)bytes, "", NULL)) most = bytes;
+        if (!list_attempts(plan, &curved, SIZE_MAX, NULL)) most = largest_room(plan);
+    }
+    if (list_attempts(plan, data, SIZE_MAX, error)) return VR_ERROR_MEMORY;
+    if (largest_room(plan) > most) most = largest_room(plan);
+
+    /* A last resort that is large is not worth failing for. */
+    const size_t first = plan->attempts[0].bytes;
+    while (!reserve(&plan->large, most) && most > LARGE_WORKSPACE && most > first) {
+        list_attempts(plan, data, most - 1, NULL);
+        most = largest_room(plan);
     }
     const bool has_two = most > LARGE_WORKSPACE && most / 2 > first;
-    if (reserve(&plan->large, most) && (!has_two || reserve(&plan->small, first))) return VR_OK;
+    if (plan->large.start && (!has_two || reserve(&plan->small, first))) return VR_OK;
     vr_plan_close(plan);
     return vr_out_of_memory(error);
 }
 
 void vr_plan_renew(vr_plan *plan, const vr_data *data) {
-    list_attempts(plan, data, NULL);
+    list_attempts(plan, data, plan->large.bytes, NULL);
     if (plan->offer > VR_START_POINT) plan->offer = VR_START_POINT;
 }
 

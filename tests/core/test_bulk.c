@@ -215,14 +215,16 @@ TEST(small_fits_in_a_batch_whether_or_not_they_share_E) {
     }
 }
 
-TEST(a_batch_fails_if_its_arguments_or_all_its_problems_are_bad) {
+TEST(a_batch_fails_only_if_its_arguments_are_bad) {
     double x[2];
     vr_outcome outcomes[2];
     vr_error error;
     const vr_data data = {.columns = 1, .c = VALUES(NAN), .lower = VALUES(0, 1)};
-    const vr_batch batch = {.count = 2, .lower_step = 1, .x = x, .outcomes = outcomes};
-    assert_int_equal(vr_solve_batch(&data, &batch, NULL, &error), VR_ERROR_ARGUMENT);
+    const vr_batch batch = {
+        .count = 2, .lower_step = 1, .x = x, .outcomes = outcomes, .remark = &error};
+    assert_int_equal(vr_solve_batch(&data, &batch, NULL, NULL), VR_OK);
     assert_string_equal(error.message, "problem 0: c[0] is NaN");
+    assert_int_equal(outcomes[1].status, VR_UNSOLVED);
     assert_int_equal(vr_solve_batch(&data, &(vr_batch){.count = 2, .x = x}, NULL, &error),
                      VR_ERROR_ARGUMENT);
     assert_string_equal(error.message, "outcomes is NULL");
@@ -240,7 +242,7 @@ int main(void) {
         cmocka_unit_test(weights_may_arrive_and_a_refused_update_changes_nothing),
         cmocka_unit_test(a_batch_of_planted_problems_has_a_status_for_each),
         cmocka_unit_test(small_fits_in_a_batch_whether_or_not_they_share_E),
-        cmocka_unit_test(a_batch_fails_if_its_arguments_or_all_its_problems_are_bad),
+        cmocka_unit_test(a_batch_fails_only_if_its_arguments_are_bad),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

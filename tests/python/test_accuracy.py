@@ -338,3 +338,52 @@ def test_the_large_rows_take_up_the_rounding_of_a_balance():
         result = vrsolve.solve(c=c, A=A, row_lower=b, row_upper=b, lower=0, exact_fallback=False)
     assert result.status == "optimal"
     assert_close(result.x, [0, 0, 17.54, 0, 0.04, 0, 431838112.63, 419.92])
+
+
+# ---- Values that are small in their units ----
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"E": [[1, 0], [0, 1e-17], [1, 1e-17]], "f": [1, 1e-17, 1]},
+        {"E": np.vander(np.arange(8) * 1e4, 5), "f": (np.arange(8) * 1e4) ** 4 + np.eye(8)[0]},
+        {"E": [[0, 3], [-2, 3], [2, 3]], "f": [3e-18, 2e-18, 2e-18], "lower": 0, "upper": 1e9},
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the objective is that of the optimum")
+def test_they_are_not_taken_for_noise(keywords):
+    result, exact = vrsolve.solve(**keywords), vrsolve.solve(**keywords, exact=True)
+    assert_has_its_digits(result, exact.x_exact)
+    assert abs(result.x - exact.x).max() <= 1e-9 * abs(exact.x).max()
+
+
+# ---- Degenerate problems ----
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_a_kernel_that_is_singular_only_to_rounding(seed):
+    points, x = np.linspace(0, 1, 300), np.random.default_rng(seed).random(300)
+    K = np.exp(-50 * (points[:, None] - points) ** 2)
+    result = vrsolve.solve(P=K, c=-K @ x, lower=0, upper=1, iteration_limit=20_000)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-x @ K @ x / 2, rel=1e-12)
+
+
+def test_a_tall_lp_that_is_unbounded_from_a_degenerate_vertex():
+    rng = np.random.default_rng(0)
+    A, (x, d, c) = rng.integers(-3, 4, (630, 100)), rng.integers(-1, 2, (3, 100))
+    d[0] = 1
+    A, c[0] = A * np.where(A @ d > 0, -1, 1)[:, None], c[0] - c @ d - 1
+    b = A @ x + rng.integers(0, 3, 630)
+    result = vrsolve.solve(c=c, A=A, row_upper=b, iteration_limit=3000)
+    assert result.status == "unbounded" and c @ result.ray < 0
+    assert (A @ result.ray <= 1e-12).all() and (A @ result.x <= b + 1e-9).all()
+
+
+def test_a_tall_cone():
+    rng = np.random.default_rng(0)
+    c, A = rng.normal(size=40), rng.normal(size=(3000, 40))
+    result = vrsolve.solve(c=c, A=A, row_upper=0, iteration_limit=500)
+    assert result.status == "optimal" and not result.x.any()
+    assert_close(result.row_duals @ A, c)

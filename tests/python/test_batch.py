@@ -97,10 +97,14 @@ def test_an_empty_batch():
         ({"E": E, "f": F[:, :5]}, "f has 5 entries where 24 are needed"),
         ({"E": E[0], "f": F[0]}, "no part has a leading axis"),
         ({"E": E[None], "f": F}, "E has 4 dimensions"),
-        ({"E": E, "f": F, "lower": 1, "upper": 0}, r"problem 0: lower\[0\] = 1 is above"),
         ({"E": E, "f": F, "exact": True}, "the default method"),
     ],
 )
 def test_bad_batches_are_refused(parts, words):
     with pytest.raises(ValueError, match=words):
         vrsolve.solve_batch(**parts)
+
+
+def test_a_batch_without_a_valid_problem_is_unsolved():
+    with pytest.warns(RuntimeWarning, match=r"50 of 50 .* problem 0: lower\[0\] = 1 is above"):
+        assert (vrsolve.solve_batch(E=E, f=F, lower=1, upper=0).status == "unsolved").all()
