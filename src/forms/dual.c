@@ -9,8 +9,10 @@
 /* An error that refinement cannot lower, as H curves by less than the shift. */
 #define CREEPING 1e-2
 
-#define MOST_LP_CONDITION 1e8 /* of a vertex; beyond it the shift outweighs the costs */
-
+/* Of the active columns, with a shift. Beyond the first it outweighs an LP's costs. Beyond the
+ * second, rows that differ only by rounding could make a vertex. */
+#define MOST_LP_CONDITION 1e8
+#define MOST_SHIFTED_CONDITION 1e10
 /* A QP's x is refined if no less than this can be promised. P is as a rule a rounded square, whose
  * own error is as large; E is data, and a fit is always refined. */
 #define WANTED_ERROR 1e-7
@@ -206,11 +208,11 @@ static vr_finding iterate(vr_dual *d, bool resumes) {
         if (ending == VR_ENGINE_STALLED || (ending == VR_ENGINE_RAY && !d->passes))
             return VR_FOUND_NOTHING;
         if (task->wants_guess) return VR_FOUND_GUESS;
-        if (vr_is_linear(data) && !d->is_guessing &&
-            vr_factor_condition(d->vr.factor) > MOST_LP_CONDITION)
+        if (is_shifted) vr_dual_stop_guessing(d);
+        if (is_shifted && vr_factor_condition(d->vr.factor) >
+                              (vr_is_linear(data) ? MOST_LP_CONDITION : MOST_SHIFTED_CONDITION))
             return VR_FOUND_NOTHING;
 
-        if (is_shifted) vr_dual_stop_guessing(d);
         const vr_finding finding = is_shifted ? judge_shifted(d) : judge(d);
         if (finding != VR_FOUND_GUESS) return finding;
         if (!(point->x_error < 1)) return VR_FOUND_NOTHING;

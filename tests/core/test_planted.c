@@ -28,22 +28,26 @@ static void judge(tally *t, const planted *problem, long seed, const char *form)
     vr_solver_free(solver);
 }
 
+static void try_seed(tally *t, long k) {
+    uint64_t seed = (uint64_t)k << 32;
+    planted problem = plant(&seed, k % 500 == 499 ? 150 : k % 10 == 9 ? 40 : k % 2 ? 12 : 5);
+    judge(t, &problem, k, "plain");
+    disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
+    judge(t, &problem, k, "disguised");
+    free_planted(&problem);
+    if (k % 10 != 4) return;
+    problem = plant_tall(&seed, k % 500 == 4 ? 50 : 10);
+    judge(t, &problem, k, "tall");
+    disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
+    judge(t, &problem, k, "tall, disguised");
+    free_planted(&problem);
+}
+
 static void planted_answers_are_found(void **state) {
+    const long old_faults[] = {7296, 8320, 29554, 88942};
     tally *t = *state;
-    for (long k = t->first; k < t->first + t->count; k++) {
-        uint64_t seed = (uint64_t)k << 32;
-        planted problem = plant(&seed, k % 500 == 499 ? 150 : k % 10 == 9 ? 40 : k % 2 ? 12 : 5);
-        judge(t, &problem, k, "plain");
-        disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
-        judge(t, &problem, k, "disguised");
-        free_planted(&problem);
-        if (k % 10 != 4) continue;
-        problem = plant_tall(&seed, k % 500 == 4 ? 50 : 10);
-        judge(t, &problem, k, "tall");
-        disguise(&seed, &problem, k % 3 ? 1e12 : 1e4);
-        judge(t, &problem, k, "tall, disguised");
-        free_planted(&problem);
-    }
+    for (int k = 0; !t->first && k < COUNT(old_faults); k++) try_seed(t, old_faults[k]);
+    for (long k = t->first; k < t->first + t->count; k++) try_seed(t, k);
     print_message("%ld problems, %ld solves: %ld wrong, %ld inaccurate\n", t->count, t->solves,
                   t->wrong, t->inaccurate);
     assert_true(t->solves > 0);
