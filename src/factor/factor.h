@@ -15,6 +15,11 @@ typedef enum vr_factor_kind {
     VR_FACTOR_GRAM_SCHMIDT /* faster on a few short columns */
 } vr_factor_kind;
 
+/* For dense columns of this length. docs/method.md has the measurements. */
+static inline vr_factor_kind vr_fastest_factor(int rows) {
+    return rows >= 24 && rows < 128 ? VR_FACTOR_GRAM_SCHMIDT : VR_FACTOR_HOUSEHOLDER;
+}
+
 /* All that a factor shows of itself. */
 typedef struct vr_span {
     int size, capacity;

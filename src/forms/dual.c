@@ -17,11 +17,7 @@
  * own error is as large; E is data, and a fit is always refined. */
 #define WANTED_ERROR 1e-7
 
-enum {
-    MOST_PASSES = 4,
-    MOST_SHIFTED_PASSES = 6,
-    GRAM_SCHMIDT_FROM = 24 /* variables; with fewer it gains too little on reflections */
-};
+enum { MOST_PASSES = 4, MOST_SHIFTED_PASSES = 6 };
 
 /* A fit with bounds alone has the box form. */
 static bool suits(const vr_data *data) {
@@ -42,9 +38,7 @@ static void *lay_out(vr_arena *arena, const vr_data *data) {
     d->by_column = vr_take_doubles(arena, m + n);
     d->was_held = vr_take_ints(arena, n);
     d->list = vr_take_ints(arena, m + n);
-    const bool is_middling = GRAM_SCHMIDT_FROM <= n && n < VR_DUAL_GUESS_FROM;
-    vr_engine_lay_out(&d->vr, arena, n, m + n, 0, VR_PRICE_DANTZIG,
-                      is_middling ? VR_FACTOR_GRAM_SCHMIDT : VR_FACTOR_HOUSEHOLDER);
+    vr_engine_lay_out(&d->vr, arena, n, m + n, 0, VR_PRICE_DANTZIG, vr_fastest_factor(n));
     d->vr.v.g_left = vr_take_doubles(arena, m + n);
     if (n >= VR_DUAL_GUESS_FROM) vr_shortlist_lay_out(&d->shortlist, arena, n, m + n, n);
     if (n >= VR_DUAL_INTERIOR_FROM) vr_primal_lay_out(&d->primal, arena, data);

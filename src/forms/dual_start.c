@@ -1,6 +1,6 @@
 #include "forms/dual.h"
 
-#define INTERIOR_CONDITION 1e6
+#define INTERIOR_CONDITION 1e8
 #define MOST_GUESS_CONDITION 1e5 /* of the active columns, which a shortlist squares */
 
 static bool has_bounds(const vr_data *data) {

@@ -1,6 +1,9 @@
 #include "forms/system.h"
 
-enum { PANEL = 16 }; /* columns gathered at once */
+enum {
+    PANEL = 16,   /* columns gathered at once */
+    LONG_FIT = 64 /* rows of E, from which Gram-Schmidt gains enough on reflections */
+};
 
 /* In the units of the scaling, where the limits are about 1, a smaller x is as good as 0. */
 #define LEAST_X 0x1p-30
@@ -15,7 +18,8 @@ void vr_system_lay_out(vr_system *system, vr_arena *arena, const vr_data *data) 
     system->change = vr_take_doubles(arena, n + m);
     system->residual = vr_take_doubles(arena, rows);
     system->panel = vr_take_matrix(arena, rows, vr_imin(n, PANEL));
-    vr_engine_lay_out(&system->vr, arena, rows, n, m, VR_PRICE_DEVEX, VR_FACTOR_HOUSEHOLDER);
+    vr_engine_lay_out(&system->vr, arena, rows, n, m, VR_PRICE_DEVEX,
+                      data->E.rows >= LONG_FIT ? vr_fastest_factor(rows) : VR_FACTOR_HOUSEHOLDER);
     vr_root_lay_out(&system->root, arena, &data->P);
 }
 

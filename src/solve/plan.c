@@ -86,7 +86,7 @@ vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_
         list_attempts(plan, data, most - 1, NULL);
         most = largest_room(plan);
     }
-    const bool has_two = most > LARGE_WORKSPACE && most / 2 > first;
+    const bool has_two = most > LARGE_WORKSPACE && most > first;
     if (plan->large.start && (!has_two || reserve(&plan->small, first))) return VR_OK;
     vr_plan_close(plan);
     return vr_out_of_memory(error);
