@@ -237,6 +237,14 @@ typedef struct vr_trace {
     const double *F, *G; /* NULL while x is outside its bounds */
 } vr_trace;
 
+/* The factorisation of the default method. */
+typedef enum vr_backend {
+    VR_BACKEND_AUTO =
+        0, /* whichever is estimated to be cheaper, and then the dense one if need be */
+    VR_BACKEND_DENSE = 1,
+    VR_BACKEND_SPARSE = 2
+} vr_backend;
+
 typedef struct vr_options {
     vr_method method;
     int threads;             /* for calls in bulk; 0: one for each core that may be used */
@@ -256,6 +264,7 @@ typedef struct vr_options {
     int64_t max_bits; /* VR_METHOD_EXACT: the cap on the working precision; 0: the default */
 
     int64_t exact_fallback; /* a vr_fallback */
+    int64_t backend;        /* a vr_backend; it counts only when the solver is made */
 } vr_options;
 
 /* ---- Results ------------------------------------------------------------------------------- */
@@ -318,6 +327,7 @@ typedef struct vr_result {
     int exact_fallback;       /* nonzero: doubles could not decide, and the exact method did */
     double largest_miss;      /* of a row's limits by x, in the row's own units */
     int missed_row;           /* that row, or −1 if x meets them all */
+    vr_backend backend;       /* dense or sparse: the last that was used */
 } vr_result;
 
 /* ---- Solvers ------------------------------------------------------------------------------- */

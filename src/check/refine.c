@@ -173,7 +173,11 @@ vr_set_verdict vr_verify(const vr_data *data, vr_point *point, vr_refiner *refin
 
 bool vr_is_stationary(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
                       double *rounding) {
-    if (isinf(rounding_left(data, point, units, tolerance))) return false;
+    return isfinite(rounding_left(data, point, units, tolerance)) &&
+           vr_has_multipliers(data, point, units, rounding);
+}
+
+bool vr_has_multipliers(const vr_data *data, vr_point *point, vr_units *units, double *rounding) {
     if (vr_is_exact_fit(data, point)) return true;
     const double least = vr_dual_roundings(data, point, units, rounding);
     for (int j = 0; j < data->columns; j++) {

@@ -57,6 +57,9 @@ vr_set_verdict vr_verify(const vr_data *data, vr_point *point, vr_refiner *refin
 bool vr_is_stationary(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
                       double *rounding);
 
+/* The half of that which is about the gradient. */
+bool vr_has_multipliers(const vr_data *data, vr_point *point, vr_units *units, double *rounding);
+
 /* The error in x if its active set holds only to rounding. */
 double vr_error_from_rounding(const vr_data *data, vr_point *point, vr_refiner *refiner);
 

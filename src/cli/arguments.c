@@ -49,6 +49,7 @@ static const option options[] = {
     {BOTH,  COUNT,    "max-bits",        "N",     AT(max_bits),    "cap the working precision of --exact"},
     {BOTH,  FLAG,     "no-exact-fallback", "",    AT(no_exact_fallback),
                                                   "end inaccurate where doubles cannot decide"},
+    {BOTH,  CHOICE,   "backend",         "auto|dense|sparse", AT(backend), "the factorisation (auto: the cheaper)"},
     {BOTH,  POSITIVE, "tolerance",       "T",     AT(tolerance),   "relative tolerance of the final check (1e-9)"},
     {BOTH,  POSITIVE, "time-limit",      "S",     AT(time_limit),  "stop solving after S seconds"},
     {BOTH,  COUNT,    "iteration-limit", "N",     AT(iteration_limit), "stop after N iterations"},

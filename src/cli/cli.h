@@ -31,7 +31,7 @@ typedef enum command { SOLVE = 1, FIT = 2 } command;
 typedef struct arguments {
     const char *path, *encoding, *output, *warm_start;
     bool json, exact, no_exact_fallback;
-    int method;
+    int method, backend;
     double tolerance, time_limit;
     int64_t iteration_limit, max_bits;
 

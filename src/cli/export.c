@@ -59,6 +59,8 @@ static void print_accuracy_members(FILE *out, const answer *solved) {
     number(out, "digits", result->digits);
     literal(out, "unique", unique[result->uniqueness]);
     literal(out, "exact_fallback", result->exact_fallback ? "true" : "false");
+    key(out, "backend");
+    text(out, result->backend == VR_BACKEND_SPARSE ? "sparse" : "dense");
     number(out, "largest_miss", result->largest_miss);
     if (result->missed_row < 0)
         literal(out, "missed_row", "null");

@@ -80,7 +80,8 @@ answer run_solver(const arguments *given, vr_problem *problem, const char *targe
                                 .epsilon = given->epsilon,
                                 .z0 = isnan(given->z0) ? 0 : given->z0,
                                 .max_bits = given->max_bits,
-                                .exact_fallback = fallback};
+                                .exact_fallback = fallback,
+                                .backend = given->backend};
     vr_error error;
     vr_solver *solver = vr_solver_new(problem, &options, &error);
     if (!solver) quit(EXIT_ERROR, "%s", error.message);

@@ -2,5 +2,6 @@ library_sources += files(
   'engine.c',
   'pricing.c',
   'ratio.c',
+  'sparse.c',
   'ties.c',
 )

@@ -80,12 +80,13 @@ static double worth_of_misses(const vr_data *data, const vr_point *point, double
 }
 
 /* An objective of 0 leaves only the rounding of the whole problem to go by. */
-static double allowed_doubt(vr_system *system, vr_point *point, double tolerance) {
-    vr_units *units = &system->refiner.units;
+bool vr_is_objective_sure(const vr_data *data, const vr_point *point, const vr_units *units,
+                          double x_error, double doubt, double tolerance) {
     const double noise =
-        VR_ROUNDING * vr_x_size(system->data, units, point) * vr_z_size(system->data, units, point);
-    return vr_allowed_objective_error(point, DOUBTFUL * tolerance) +
-           (point->objective_mass == 0 ? noise : vr_min(noise, tolerance));
+        VR_ROUNDING * vr_x_size(data, units, point) * vr_z_size(data, units, point);
+    return doubt + worth_of_misses(data, point, x_error > SLOW ? DBL_EPSILON : 0) <=
+           vr_allowed_objective_error(point, DOUBTFUL * tolerance) +
+               (point->objective_mass == 0 ? noise : vr_min(noise, tolerance));
 }
 
 bool vr_assess(vr_system *system, vr_search *search, vr_point *point, vr_task *task) {
@@ -98,14 +99,13 @@ bool vr_assess(vr_system *system, vr_search *search, vr_point *point, vr_task *t
     answer->x_error += error_from_ties(system, point, &answer->uniqueness);
     if (answer->uniqueness == VR_UNIQUE)
         answer->x_error += error_from_rows(system, search, point, task, &objective_error);
-    objective_error +=
-        worth_of_misses(system->data, point, answer->x_error > SLOW ? DBL_EPSILON : 0);
-
-    /* Errors are measured against a floor, which a tiny x lies below. */
     const vr_units *units = &system->refiner.units;
+    const bool is_sure = vr_is_objective_sure(system->data, point, units, answer->x_error,
+                                              objective_error, task->tolerance);
+    /* Errors are measured against a floor, which a tiny x lies below. */
     if (vr_x_size(system->data, units, point) == units->least_x)
         answer->x_error *= vr_unit_spread(system->data, units, answer, answer->column_states);
-    return objective_error <= allowed_doubt(system, point, task->tolerance);
+    return is_sure;
 }
 
 vr_uniqueness vr_assess_multipliers(vr_system *system, vr_point *point) {

@@ -26,13 +26,18 @@ static void forget_y(vr_search *search) {
     search->residual = INFINITY;
 }
 
+void vr_search_clear(vr_search *search, const vr_data *data) {
+    vr_zero(data->columns, search->zeros);
+    search->data = constraints_of(data, search->zeros);
+    search->passes = 0;
+    search->residual = INFINITY;
+    search->is_in_pass = false;
+}
+
 void vr_search_start(vr_search *search, vr_system *system, const vr_point *from) {
     const vr_data *data = &search->data;
     vr_point *point = &search->point;
-    vr_zero(system->data->columns, search->zeros);
-    search->data = constraints_of(system->data, search->zeros);
-    search->passes = 0;
-    search->is_in_pass = false;
+    vr_search_clear(search, system->data);
     if (from) {
         vr_point_copy(data, from, point);
         vr_system_reweigh(system, 0);
@@ -89,10 +94,19 @@ static vr_feasibility weigh_contradiction(vr_search *search, vr_units *units, do
     return VR_FEASIBILITY_UNKNOWN;
 }
 
+vr_feasibility vr_search_judge(vr_search *search, vr_units *units, double tolerance) {
+    const double last = search->residual;
+    search->residual = vr_primal_residual(&search->data, &search->point, units);
+    if (search->residual <= VR_CONVERGED &&
+        vr_meets_rows_to_rounding(&search->data, &search->point, units))
+        return VR_FEASIBILITY_SHOWN;
+    return search->residual < last / 2 ? VR_FEASIBILITY_UNKNOWN
+                                       : weigh_contradiction(search, units, tolerance);
+}
+
 vr_feasibility vr_search_run(vr_search *search, vr_system *system, double tolerance) {
     const vr_data *data = &search->data;
     vr_point *point = &search->point;
-    vr_units *units = &system->refiner.units;
     for (; search->passes < MOST_PASSES; search->passes++) {
         if (!search->is_in_pass) vr_system_load(system, data, point);
         system->vr.enough = -INFINITY;
@@ -104,12 +118,7 @@ vr_feasibility vr_search_run(vr_search *search, vr_system *system, double tolera
         vr_system_store_y(system, point);
         vr_evaluate_doubled(data, point);
 
-        const double last = search->residual;
-        search->residual = vr_primal_residual(data, point, units);
-        if (search->residual <= VR_CONVERGED && vr_meets_rows_to_rounding(data, point, units))
-            return VR_FEASIBILITY_SHOWN;
-        if (search->residual < last / 2) continue;
-        const vr_feasibility found = weigh_contradiction(search, units, tolerance);
+        const vr_feasibility found = vr_search_judge(search, &system->refiner.units, tolerance);
         if (found) return found;
     }
     return VR_FEASIBILITY_UNKNOWN;

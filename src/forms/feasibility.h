@@ -24,6 +24,11 @@ typedef struct vr_search {
 
 void vr_search_lay_out(vr_search *search, vr_arena *arena, const vr_data *data);
 
+/* For a form that makes the passes itself: the start, and the verdict after each. The point is then
+ * evaluated, before and after. */
+void vr_search_clear(vr_search *search, const vr_data *data);
+vr_feasibility vr_search_judge(vr_search *search, vr_units *units, double tolerance);
+
 /* From the point that the system's active set belongs to, or from the origin if it is NULL. */
 void vr_search_start(vr_search *search, vr_system *system, const vr_point *from);
 

@@ -51,5 +51,6 @@ typedef struct vr_form {
 
 extern const vr_form vr_box_form, vr_dual_form, vr_dualised_form, vr_weighted_form;
 extern const vr_form vr_dual_subset_form, vr_weighted_subset_form;
+extern const vr_form vr_sparse_form; /* is laid out by sparse.h, from an analysis of the pattern */
 
 #endif

@@ -291,7 +291,7 @@ static void run(paper *p, double z0, vr_result *result) {
     show(p, true);
 
     result->status = ending == VR_ENGINE_STOPPED ? p->task->monitor->reason : VR_APPROXIMATE;
-    result->warning = vr_root_warning(&p->root);
+    if (p->root.is_shifted) result->warning = VR_SLIGHTLY_INDEFINITE;
     conclude(p, z0, result);
     if (ending == VR_ENGINE_RAY) result->verdict = VR_VERDICT_Z0_REACHED;
 }

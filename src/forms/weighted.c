@@ -404,7 +404,7 @@ static void publish(vr_weighted *w, vr_finding finding) {
 vr_finding vr_weighted_optimise(vr_weighted *w, vr_task *task, vr_start start) {
     w->task = task;
     w->system.vr.monitor = w->shortlist.monitor = task->monitor;
-    if (w->system.root.is_shifted) task->warning = vr_root_warning(&w->system.root);
+    if (w->system.root.is_shifted) task->warning = VR_SLIGHTLY_INDEFINITE;
     if (start != VR_START_RESUME) begin(w, start);
     const vr_finding finding = iterate(w);
     w->is_at_optimum = finding == VR_FOUND_OPTIMUM;

@@ -153,8 +153,7 @@ static int move(vr_barrier *b, lengths step) {
     return changes;
 }
 
-/* Returns how many guesses change, or VR_NONE if no step can be made. */
-static int take_step(vr_barrier *b) {
+int vr_barrier_step(vr_barrier *b) {
     if (!b->newton.factor(b->newton.context)) return VR_NONE;
     vr_zero(b->count, b->lower.target);
     vr_zero(b->count, b->upper.target);
@@ -166,15 +165,16 @@ static int take_step(vr_barrier *b) {
     if (!(mu > 0 && step.primal * vr_largest(b->count, b->dv) < VR_BARRIER_REACH * b->v_size))
         return VR_NONE;
     b->mu = mu;
+    b->steps++;
     return move(b, step);
 }
 
 bool vr_barrier_run(vr_barrier *b, vr_monitor *monitor, int few) {
     const double first_mu = b->v_size * b->z_size;
-    for (; b->bounds && b->steps < MOST_STEPS; b->steps++) {
+    while (b->bounds && b->steps < MOST_STEPS) {
         if (!vr_monitor_allows(monitor)) return false;
         const double before = b->mu;
-        const int changes = take_step(b);
+        const int changes = vr_barrier_step(b);
         if (changes == VR_NONE || b->mu < TOO_LATE * first_mu) break;
         if (b->mu < LATE * first_mu && b->mu < 0.3 * before && changes <= few) break;
     }

@@ -49,6 +49,9 @@ void vr_barrier_start(vr_barrier *b, vr_newton newton, double v_size, double z_s
 /* Adds a variable on the central path. Returns the value near v that it starts from. */
 double vr_barrier_add(vr_barrier *b, double v, double lower, double upper);
 
+/* Returns how many guesses change, or VR_NONE if no step can be made. */
+int vr_barrier_step(vr_barrier *b);
+
 /* Takes steps until one changes no more than `few` of the guesses. Returns false if it was stopped;
  * another call then goes on. */
 bool vr_barrier_run(vr_barrier *b, vr_monitor *monitor, int few);

@@ -2,5 +2,6 @@ library_sources += files(
   'barrier.c',
   'interior.c',
   'primal.c',
+  'saddle.c',
   'shortlist.c',
 )

@@ -126,8 +126,7 @@ static void find_allowance(vr_root *root, const vr_matrix *P) {
     }
 }
 
-static vr_code refuse(const vr_root *root, const vr_data *data, vr_error *error) {
-    const int j = root->support[root->pivots[root->rank] - 1];
+vr_code vr_refuse_concave(const vr_data *data, int j, vr_error *error) {
     char index[16];
     snprintf(index, sizeof index, "%d", j);
     return vr_fail(error, VR_ERROR_NOT_CONVEX,
@@ -158,7 +157,8 @@ vr_code vr_root_find(vr_root *root, const vr_data *data, vr_error *error) {
     root->least_pivot = 1;
     if (!P->layout) return VR_OK;
     find_support(root, P);
-    if (!factor(root, P, 0) && !factor_shifted(root, P)) return refuse(root, data, error);
+    if (!factor(root, P, 0) && !factor_shifted(root, P))
+        return vr_refuse_concave(data, root->support[root->pivots[root->rank] - 1], error);
 
     const int n = root->order, last = root->rank - 1;
     if (root->rank) root->least_pivot = pow(root->L[vr_at(last, last, n)], 2);
@@ -180,11 +180,4 @@ double vr_root_error(const vr_root *root) {
     for (int k = 0; root->is_shifted && k < root->order; k++)
         error = vr_max(pow(root->shift[root->support[k]] / root->scale[k], 2), error);
     return error;
-}
-
-const char *vr_root_warning(const vr_root *root) {
-    return root->is_shifted
-               ? "P is slightly indefinite, as if by the rounding of its entries; it was "
-                 "taken to be convex"
-               : NULL;
 }

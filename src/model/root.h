@@ -33,7 +33,10 @@ void vr_root_column(const vr_root *root, int j, double factor, double *out);
 /* How much BᵀB may curve where P does not, relative to the diagonal; 0 if it surely does not. */
 double vr_root_error(const vr_root *root);
 
-/* The warning that goes with a shifted root, or NULL. */
-const char *vr_root_warning(const vr_root *root);
+/* The error for a P that is seen not to be convex at variable j, and the warning for one that is
+ * shifted. */
+vr_code vr_refuse_concave(const vr_data *data, int j, vr_error *error);
+#define VR_SLIGHTLY_INDEFINITE                                                                     \
+    "P is slightly indefinite, as if by the rounding of its entries; it was taken to be convex"
 
 #endif

@@ -31,6 +31,7 @@ static const char *const NAMES[KEY_COUNT] = {
     [KEY_Z0] = "z0",
     [KEY_MAX_BITS] = "max_bits",
     [KEY_EXACT_FALLBACK] = "exact_fallback",
+    [KEY_BACKEND] = "backend",
 };
 
 static const char *const METHODS[] = {
@@ -199,6 +200,15 @@ static bool parse_method(PyObject *name, vr_method *method) {
     return refuse("method must be 'default', 'exact', 'paper' or 'feasibility', not %R", name);
 }
 
+static bool parse_backend(PyObject *name, int64_t *backend) {
+    static const char *const names[] = {"auto", "dense", "sparse"};
+    if (!name) return true;
+    for (*backend = 0; *backend <= VR_BACKEND_SPARSE; ++*backend)
+        if (PyUnicode_Check(name) && PyUnicode_CompareWithASCIIString(name, names[*backend]) == 0)
+            return true;
+    return refuse("backend must be 'auto', 'dense' or 'sparse', not %R", name);
+}
+
 static bool parse_fallback(PyObject *flag, int64_t *fallback) {
     const int is_wanted = flag ? PyObject_IsTrue(flag) : 1;
     *fallback = is_wanted ? VR_FALLBACK_ALWAYS : VR_FALLBACK_NEVER;
@@ -209,6 +219,7 @@ bool parse_options(const arguments *given, vr_options *options) {
     int64_t threads = 0;
     if (!parse_method(given->of[KEY_METHOD], &options->method) ||
         !parse_fallback(given->of[KEY_EXACT_FALLBACK], &options->exact_fallback) ||
+        !parse_backend(given->of[KEY_BACKEND], &options->backend) ||
         !parse_count(given, KEY_THREADS, &threads) ||
         !parse_count(given, KEY_ITERATION_LIMIT, &options->iteration_limit) ||
         !parse_count(given, KEY_MAX_BITS, &options->max_bits) ||

@@ -84,6 +84,7 @@ typedef enum keyword {
     KEY_Z0,
     KEY_MAX_BITS,
     KEY_EXACT_FALLBACK,
+    KEY_BACKEND,
     KEY_COUNT
 } keyword;
 

@@ -99,6 +99,7 @@ static bool add_accuracy(PyObject *record, const vr_result *result) {
     return (result->uniqueness == VR_UNIQUENESS_UNKNOWN ||
             set_word(record, UNIQUE, PyBool_FromLong(result->uniqueness == VR_UNIQUE))) &&
            (!result->exact_fallback || set(record, "exact_fallback", Py_NewRef(Py_True))) &&
+           (result->backend != VR_BACKEND_SPARSE || set(record, "backend", copy_text("sparse"))) &&
            (result->missed_row < 0 ||
             (set_word(record, LARGEST_MISS, PyFloat_FromDouble(result->largest_miss)) &&
              set_word(record, MISSED_ROW, PyLong_FromLong(result->missed_row))));

@@ -1,5 +1,6 @@
 library_sources += files(
   'accumulator.c',
+  'backend.c',
   'batch.c',
   'crew.c',
   'fallback.c',

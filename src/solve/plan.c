@@ -14,6 +14,7 @@ enum { MOST_FAILURES = 3 };
 #define LARGE_WORKSPACE (16 << 20)
 
 static const vr_attempt ATTEMPTS[VR_MOST_ATTEMPTS] = {
+    {.form = &vr_sparse_form, .best_start = VR_START_WARM},
     {.form = &vr_box_form, .best_start = VR_START_WARM},
     {.form = &vr_dual_subset_form, .best_start = VR_START_WARM},
     {.form = &vr_dual_form, .best_start = VR_START_WARM},
@@ -42,8 +43,13 @@ static vr_code list_attempts(vr_plan *plan, const vr_data *data, size_t most, vr
     plan->ready = NULL;
     for (const vr_attempt *next = ATTEMPTS; next < ATTEMPTS + VR_MOST_ATTEMPTS; next++) {
         const vr_form *form = next->form;
-        if (form && (next == ATTEMPTS || next[-1].form != form)) {
-            bytes = is_useful(form, data) ? room_for(form, data) : 0;
+        if (form == &vr_sparse_form) {
+            if (plan->sparse.state) plan->attempts[plan->count++] = *next;
+            continue;
+        }
+        if (form && next[-1].form != form) {
+            const bool is_barred = plan->sparse.state && plan->wanted == VR_BACKEND_SPARSE;
+            bytes = !is_barred && is_useful(form, data) ? room_for(form, data) : 0;
             if (most < SIZE_MAX ? bytes > most
                                 : vr_require_memory((double)bytes, "the dense system",
                                                     plan->count ? NULL : error))
@@ -68,15 +74,17 @@ static bool reserve(vr_workspace *space, size_t bytes) {
     return (space->start = malloc(bytes + VR_ALIGNMENT));
 }
 
-vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_error *error) {
+vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_backend backend,
+                     vr_error *error) {
     plan->offer = VR_START_COLD;
     plan->small = plan->large = (vr_workspace){0};
+    plan->wanted = backend;
+    vr_data curved = *data;
+    curved.P = *P;
+    if (vr_choose_backend(&plan->sparse, &curved, backend, error)) return VR_ERROR_MEMORY;
     size_t most = 0;
-    if (P->layout && !data->P.layout) {
-        vr_data curved = *data;
-        curved.P = *P;
-        if (!list_attempts(plan, &curved, SIZE_MAX, NULL)) most = largest_room(plan);
-    }
+    if (P->layout && !data->P.layout && !list_attempts(plan, &curved, SIZE_MAX, NULL))
+        most = largest_room(plan);
     if (list_attempts(plan, data, SIZE_MAX, error)) return VR_ERROR_MEMORY;
     if (largest_room(plan) > most) most = largest_room(plan);
 
@@ -98,6 +106,7 @@ void vr_plan_renew(vr_plan *plan, const vr_data *data) {
 }
 
 void vr_plan_close(vr_plan *plan) {
+    free(plan->sparse.block);
     free(plan->small.start);
     free(plan->large.start);
 }
@@ -112,13 +121,14 @@ static bool set_up(vr_plan *plan, const vr_attempt *attempt, vr_task *task) {
     plan->ready = NULL;
     if (bytes > space->bytes) return false;
     vr_arena arena = vr_arena_over(space->start);
-    plan->state = form->lay_out(&arena, task->data);
+    plan->state = form == &vr_sparse_form ? plan->sparse.state : form->lay_out(&arena, task->data);
     if (form->set_up(plan->state, task)) plan->ready = form;
     return plan->ready;
 }
 
 static vr_finding attempt_form(vr_plan *plan, vr_attempt *attempt, vr_task *task, vr_start start) {
     const vr_form *form = attempt->form;
+    plan->is_sparse = form == &vr_sparse_form;
     if (plan->ready != form || (start <= VR_START_COLD && form->reads_vectors)) {
         if (start > VR_START_POINT) start = VR_START_POINT;
         if (!set_up(plan, attempt, task)) {
@@ -147,7 +157,8 @@ static vr_status status_of(vr_finding finding, const vr_monitor *monitor) {
 
 static bool is_given_up(const vr_attempt *attempt) {
     return attempt->is_unsuited ||
-           (attempt->failures >= MOST_FAILURES && attempt->form != &vr_weighted_form);
+           (attempt->failures >= MOST_FAILURES && attempt->form != &vr_weighted_form &&
+            attempt->form != &vr_sparse_form);
 }
 
 vr_status vr_plan_run(vr_plan *plan, vr_task *task, bool may_fall_back) {
@@ -169,6 +180,8 @@ vr_status vr_plan_run(vr_plan *plan, vr_task *task, bool may_fall_back) {
         task->warning = NULL;
         finding = attempt->form ? attempt_form(plan, attempt, task, tried = start)
                                 : vr_fall_back(task, may_fall_back);
+        /* The dense forms know better what rounding can do to the convexity of P. */
+        if (attempt->form == &vr_sparse_form && attempt[1].form) task->code = VR_OK;
         if (finding > VR_FOUND_GUESS || task->code) break;
         offer = finding == VR_FOUND_GUESS ? VR_START_POINT : VR_START_COLD;
     }

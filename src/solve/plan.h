@@ -4,6 +4,7 @@
 #define VR_SOLVE_PLAN_H
 
 #include "forms/form.h"
+#include "solve/backend.h"
 
 typedef struct vr_attempt {
     const vr_form *form; /* NULL: the exact method */
@@ -13,7 +14,7 @@ typedef struct vr_attempt {
     bool is_unsuited;
 } vr_attempt;
 
-enum { VR_MOST_ATTEMPTS = 9 };
+enum { VR_MOST_ATTEMPTS = 10 };
 
 typedef struct vr_workspace {
     void *start;
@@ -30,11 +31,15 @@ typedef struct vr_plan {
     const vr_form *ready; /* the form that is set up in a workspace, or NULL */
     void *state;
     vr_workspace large, small; /* the second may be absent */
+    vr_sparse_room sparse;
+    vr_backend wanted;
+    bool is_sparse; /* the last form that was tried */
 } vr_plan;
 
 /* Allocates all that any solve in doubles will need. Where the data lack P because it is zero, an
  * update may still bring one like `P`. */
-vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_error *error);
+vr_code vr_plan_open(vr_plan *plan, const vr_data *data, const vr_matrix *P, vr_backend backend,
+                     vr_error *error);
 
 /* For matrices that have changed. */
 void vr_plan_renew(vr_plan *plan, const vr_data *data);

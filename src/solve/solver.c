@@ -39,6 +39,9 @@ static vr_code check_options(const vr_options *options, vr_error *error) {
     if ((uint64_t)options->exact_fallback > VR_FALLBACK_ALWAYS)
         return vr_fail(error, VR_ERROR_ARGUMENT, "exact_fallback is %lld, which is no vr_fallback",
                        (long long)options->exact_fallback);
+    if ((uint64_t)options->backend > VR_BACKEND_SPARSE)
+        return vr_fail(error, VR_ERROR_ARGUMENT, "backend is %lld, which is no vr_backend",
+                       (long long)options->backend);
     return options->method == VR_METHOD_EXACT ? vr_exact_available(error) : VR_OK;
 }
 
@@ -100,7 +103,7 @@ static vr_solver *make(const vr_problem *problem, const vr_data *data, const vr_
     vr_data solved = *data;
     if (vr_matrix_is_zero(&data->P)) solved.P = (vr_matrix){.layout = VR_ABSENT};
     vr_plan plan;
-    if (vr_plan_open(&plan, &solved, &data->P, error)) return NULL;
+    if (vr_plan_open(&plan, &solved, &data->P, (vr_backend)options->backend, error)) return NULL;
     vr_solver measured;
     vr_arena arena = {0};
     lay_out(&measured, &arena, data, has_room);
@@ -176,7 +179,8 @@ vr_code vr_solver_run(vr_solver *solver, vr_monitor *monitor, vr_status *status,
         solver->point.primal_error > NOTABLE_MISS)
         task.warning = "rows contradict each other by less than the tolerance, but by more than "
                        "rounding; see the largest miss";
-    solver->result.warning = task.warning;
+    solver->result.warning = task.warning ? task.warning : solver->plan.sparse.warning;
+    solver->result.backend = solver->plan.is_sparse ? VR_BACKEND_SPARSE : VR_BACKEND_DENSE;
     return task.code;
 }
 
@@ -260,7 +264,7 @@ const vr_result *vr_solve(vr_solver *solver, vr_error *error) {
     const vr_method method = solver->options.method;
     vr_result *result = &solver->result;
     vr_monitor monitor = vr_monitor_start(&solver->options);
-    *result = (vr_result){.sum_of_squares = NAN, .z_epsilon = NAN};
+    *result = (vr_result){.sum_of_squares = NAN, .z_epsilon = NAN, .backend = VR_BACKEND_DENSE};
     vr_exact_free(solver->exact);
     solver->exact = NULL;
 

@@ -9,7 +9,7 @@ wrapped = {
 
 foreach name : [
   'accumulator', 'api', 'bulk', 'calls', 'cases', 'check', 'factor', 'fault', 'forms',
-  'kernels', 'memory', 'paper', 'planted', 'swamping', 'threads',
+  'kernels', 'ldl', 'memory', 'paper', 'planted', 'sparse', 'swamping', 'threads',
 ]
   wraps = []
   foreach symbol : wrapped.get(name, [])

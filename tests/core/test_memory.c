@@ -52,6 +52,25 @@ TEST(re_solving_allocates_nothing) {
     }
 }
 
+TEST(the_sparse_back_end_allocates_nothing_either) {
+    for (uint64_t seed = 1, k = 0; k < 100; k++) {
+        planted problem = plant(&seed, 25);
+        const vr_data data = data_of(&problem);
+        vr_solver *solver = solver_for(&data, &(vr_options){.backend = VR_BACKEND_SPARSE});
+        for (int round = 0; round < 3; round++) {
+            vr_data changes = vectors_of(&problem);
+            if (round == 2 && problem.m) changes.A = data.A;
+            calls = 0;
+            assert_int_equal(vr_update(solver, &changes, NULL), VR_OK);
+            assert_non_null(vr_solve(solver, NULL));
+            assert_int_equal(calls, 0);
+            replant(&seed, &problem);
+        }
+        vr_solver_free(solver);
+        free_planted(&problem);
+    }
+}
+
 TEST(new_matrices_allocate_nothing) {
     for (uint64_t seed = 1, k = 0; k < 200; k++) {
         const shape size = {2 + below(&seed, k % 20 ? 12 : 70), below(&seed, k % 3 ? 15 : 120),
@@ -149,6 +168,8 @@ static int use_everything(void) {
     const vr_result *result;
     RETRY(vr_nnls(E, F.values, x[0], &outcome, &error))
     RETRY(!(problem = vr_problem_new(&data, &error)))
+    RETRY(!(solver = vr_solver_new(problem, &(vr_options){.backend = VR_BACKEND_SPARSE}, &error)))
+    vr_solver_free(solver);
     RETRY(!(solver = vr_solver_new(problem, NULL, &error)))
     RETRY(vr_solve_many(solver, F, x[1], &outcome, &error))
     for (int k = 3; k < 5; k++) {
@@ -186,6 +207,7 @@ TEST(every_allocation_may_fail) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(re_solving_allocates_nothing),
+        cmocka_unit_test(the_sparse_back_end_allocates_nothing_either),
         cmocka_unit_test(new_matrices_allocate_nothing),
         cmocka_unit_test(a_re_solve_falls_back_and_allocates_only_when_asked),
         cmocka_unit_test(every_allocation_may_fail),

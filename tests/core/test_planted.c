@@ -8,14 +8,16 @@
 typedef struct tally {
     long first, count;
     vr_fallback fallback;
+    vr_backend backend;
     long solves, wrong, inaccurate;
 } tally;
 
 static void judge(tally *t, const planted *problem, long seed, const char *form) {
     const vr_data data = data_of(problem);
     /* Far more iterations than any of these needs: a hang becomes a wrong status. */
-    vr_solver *solver =
-        solver_for(&data, &(vr_options){.iteration_limit = 200000, .exact_fallback = t->fallback});
+    vr_solver *solver = solver_for(&data, &(vr_options){.iteration_limit = 200000,
+                                                        .exact_fallback = t->fallback,
+                                                        .backend = t->backend});
     const vr_result *result = vr_solve(solver, NULL);
     const char *fault = result ? fault_of(problem, result) : "an error";
     t->solves++;
@@ -52,7 +54,8 @@ static void planted_answers_are_found(void **state) {
                   t->wrong, t->inaccurate);
     assert_true(t->solves > 0);
     assert_int_equal(t->wrong, 0);
-    assert_true(t->inaccurate <= t->count / 10000);
+    /* The sparse form may give up more often, since by default the dense ones follow it. */
+    assert_true(t->inaccurate <= t->count / (t->backend == VR_BACKEND_SPARSE ? 50 : 10000));
 }
 
 int main(int argc, char **argv) {
@@ -60,11 +63,14 @@ int main(int argc, char **argv) {
                .first = argc > 2 ? strtol(argv[2], NULL, 10) : 0};
     tally alone = t;
     alone.fallback = VR_FALLBACK_NEVER;
+    tally sparse = alone;
+    sparse.backend = VR_BACKEND_SPARSE;
     const struct CMUnitTest tests[] = {
         {.name = "by_default", .test_func = planted_answers_are_found, .initial_state = &t},
         {.name = "in_doubles_alone",
          .test_func = planted_answers_are_found,
          .initial_state = &alone},
+        {.name = "sparse", .test_func = planted_answers_are_found, .initial_state = &sparse},
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -16,10 +16,14 @@ static const char *const VERDICT_NAMES[VERDICTS] = {
 
 enum { MOST_ITERATIONS = 20000 }; /* far more than any of these needs */
 
+/* With the fallback, and then without it. */
+enum { SETTINGS = 3 };
+static const char *const SETTING_NAMES[SETTINGS] = {"", ", in doubles alone", ", sparse"};
+
 typedef struct run {
     long first, count;
     bool is_verbose;
-    long seen[2][VERDICTS]; /* with the fallback, and without */
+    long seen[SETTINGS][VERDICTS];
 } run;
 
 static const model_kind *kind_of(long number) {
@@ -31,14 +35,16 @@ static way way_of(long number) {
 }
 
 /* Leaves in q the model that was solved last. */
-static const vr_result *solve(long number, vr_fallback fallback, model *q, vr_solver **solver) {
+static const vr_result *solve(long number, int setting, model *q, vr_solver **solver) {
     uint64_t seed = (uint64_t)number << 32;
     memset(q, 0, sizeof *q);
     kind_of(number)->write(&seed, q);
     const vr_data data = model_data(q), changes = model_vectors(q);
     const int limit = way_of(number) == RESUMED ? 1 + below(&seed, 3) : MOST_ITERATIONS;
-    *solver =
-        solver_for(&data, &(vr_options){.iteration_limit = limit, .exact_fallback = fallback});
+    const vr_options options = {.iteration_limit = limit,
+                                .exact_fallback = setting ? VR_FALLBACK_NEVER : VR_FALLBACK_ALWAYS,
+                                .backend = setting == 2 ? VR_BACKEND_SPARSE : VR_BACKEND_AUTO};
+    *solver = solver_for(&data, &options);
     const vr_result *result = vr_solve(*solver, NULL);
     for (int round = 0; way_of(number) == UPDATED && round < 3; round++) {
         revise(&seed, q);
@@ -62,22 +68,21 @@ static void describe(const char *who, const vr_result *result) {
 
 static void try_model(run *r, long number) {
     static model q;
-    vr_solver *solvers[2];
-    const vr_result *results[] = {solve(number, VR_FALLBACK_ALWAYS, &q, &solvers[0]),
-                                  solve(number, VR_FALLBACK_NEVER, &q, &solvers[1])};
+    vr_solver *solvers[SETTINGS];
+    const vr_result *results[SETTINGS];
+    for (int k = 0; k < SETTINGS; k++) results[k] = solve(number, k, &q, &solvers[k]);
     oracle o = consult(&q);
-    for (int alone = 0; alone < 2; alone++) {
-        const verdict v = judge(&o, results[alone]);
-        r->seen[alone][v]++;
-        if (v >= (r->is_verbose ? BORDERLINE : alone ? WRONG_STATUS : INACCURATE)) {
+    for (int setting = 0; setting < SETTINGS; setting++) {
+        const verdict v = judge(&o, results[setting]);
+        r->seen[setting][v]++;
+        if (v >= (r->is_verbose ? BORDERLINE : setting ? WRONG_STATUS : INACCURATE)) {
             print_message("seed %ld, %s, %s%s: %s", number, kind_of(number)->name,
-                          WAY_NAMES[way_of(number)], alone ? ", in doubles alone" : "",
-                          VERDICT_NAMES[v]);
-            describe("found", results[alone]);
+                          WAY_NAMES[way_of(number)], SETTING_NAMES[setting], VERDICT_NAMES[v]);
+            describe("found", results[setting]);
             describe("truly", o.truth);
             print_message("\n");
         }
-        vr_solver_free(solvers[alone]);
+        vr_solver_free(solvers[setting]);
     }
     dismiss(&o);
 }
@@ -86,16 +91,17 @@ static void no_answer_is_wrong(void **state) {
     run *r = *state;
     for (long number = r->first; number < r->first + r->count; number++) try_model(r, number);
     long wrong = 0;
-    print_message("%-20s%10s%16s\n", "", "fallback", "doubles alone");
+    print_message("%-20s%10s%16s%10s\n", "", "fallback", "doubles alone", "sparse");
     for (int v = 0; v < VERDICTS; v++) {
-        print_message("%-20s%10ld%16ld\n", VERDICT_NAMES[v], r->seen[0][v], r->seen[1][v]);
+        print_message("%-20s%10ld%16ld%10ld\n", VERDICT_NAMES[v], r->seen[0][v], r->seen[1][v],
+                      r->seen[2][v]);
         if (v >= WRONG_STATUS && v != WRONG_UNIQUENESS && v != OVERSTATED)
-            wrong += r->seen[0][v] + r->seen[1][v];
+            wrong += r->seen[0][v] + r->seen[1][v] + r->seen[2][v];
     }
     assert_true(r->count > 0);
     assert_int_equal(wrong, 0);
-    for (int alone = 0; alone < 2; alone++) /* these two are estimates */
-        assert_in_range(r->seen[alone][WRONG_UNIQUENESS] + r->seen[alone][OVERSTATED], 0,
+    for (int setting = 0; setting < SETTINGS; setting++) /* these two are estimates */
+        assert_in_range(r->seen[setting][WRONG_UNIQUENESS] + r->seen[setting][OVERSTATED], 0,
                         r->count / 2000);
     assert_in_range(r->seen[0][INACCURATE], 0, r->count / 500);
     assert_in_range(r->seen[0][UNDERSTATED], 0, r->count / 20);

@@ -41,6 +41,7 @@ class Settings(_Limits, total=False):
     method: Literal["default", "exact", "paper", "feasibility"] | None
     exact: bool
     exact_fallback: bool | None
+    backend: Literal["auto", "dense", "sparse"] | None
     tolerance: float | None
     iteration_limit: int | None
     time_limit: float | None

@@ -85,6 +85,8 @@ class Result(_Growing):
     # The most by which x misses a row's limits, in that row's units, and which row it is.
     largest_miss: float = 0.0
     missed_row: int | None = None
+    # The factorisation that gave the answer: "dense" or "sparse".
+    backend: str = "dense"
 
     @property
     def missed_row_name(self) -> str | None:

@@ -28,6 +28,7 @@ def solve(problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> Re
         exact_fallback   False to end "inaccurate" where doubles cannot decide the status
         uncertainty      of E and f, as a share of each column's length; `digits` allows for it
         method           "default", "exact", "paper" or "feasibility"
+        backend          "auto", "dense" or "sparse": the factorisation (the cheaper one)
         tolerance        of the final check, relative (1e-9)
         iteration_limit  in changes of the active set
         time_limit       in seconds

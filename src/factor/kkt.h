@@ -1,0 +1,58 @@
+/* The optimality equations as one sparse symmetric matrix, in the units of the scaling:
+ *
+ *         ⎡ P + δ   Aᵀ    Eᵀ ⎤   x
+ *     K = ⎢ A      −ε²       ⎥  −y
+ *         ⎣ E             −I ⎦   Ex − f
+ *
+ * It has a node for each column, then for each row of A, and then of E. An active set takes nodes
+ * out: the columns that are held, and the rows that are not. δ and ε² make K quasi-definite, so one
+ * ordering serves every active set. Where they are too small for the factor to bear, a Krylov
+ * method makes up for its error. */
+#ifndef VR_FACTOR_KKT_H
+#define VR_FACTOR_KKT_H
+
+#include "factor/ldl.h"
+#include "model/scaling.h"
+
+typedef struct vr_kkt {
+    int columns, constraints, order; /* where the nodes of A's rows start, of E's, and the end */
+    vr_symmetric K;                  /* as it is factored */
+    vr_ldl *ldl;
+    bool is_factored; /* with its present diagonal; or else the next solve does that */
+
+    double *own;   /* the diagonal without δ and ε² */
+    double *usual; /* δ and −ε² where nothing asks for less */
+
+    int *ends;
+    double *residual, *directions, *images;
+} vr_kkt;
+
+/* The pattern of K and its ordering, which a solver needs only while it is being laid out. */
+typedef struct vr_analysis {
+    vr_graph graph;
+    vr_ordering ordering;
+} vr_analysis;
+
+/* Whether K can be indexed. */
+bool vr_kkt_suits(const vr_data *data);
+
+/* Returns false if memory runs out. */
+bool vr_kkt_analyse(vr_analysis *analysis, const vr_data *data);
+void vr_analysis_free(vr_analysis *analysis);
+
+void vr_kkt_lay_out(vr_kkt *kkt, vr_arena *arena, const vr_data *data, const vr_analysis *analysis);
+
+/* Writes K for data within the analysed pattern. Each row of A gets −softness on its diagonal. */
+void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, double softness);
+
+/* Gives K these shares of the usual δ and ε². */
+void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share);
+
+/* out = Kx with the given diagonal, over all nodes. */
+void vr_kkt_multiply(const vr_kkt *kkt, const double *diagonal, const double *x, double *out);
+
+/* Solves Kx = b on the nodes that are in, until the residual is at most `accuracy` of b or little
+ * more is gained. x is 0 on the others, and Kx is written for all. */
+void vr_kkt_solve(vr_kkt *kkt, const double *b, double accuracy, double *x, double *Kx);
+
+#endif

@@ -1,0 +1,185 @@
+#include "factor/ordering.h"
+
+#include "base/dense.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+#ifdef VR_HAVE_AMD
+#include <suitesparse/amd.h>
+#endif
+
+/* A factor with so few multiplications for each entry of the matrix needs no second opinion. */
+#define THIN 30.0
+#define WORTH_EARLY 2.0 /* times the multiplications */
+
+enum { WORK = 5 }; /* vectors */
+
+bool vr_has_orderings(void) {
+#ifdef VR_HAVE_AMD
+    return true;
+#else
+    return false;
+#endif
+}
+
+static bool minimum_degree(const vr_graph *graph, int *node) {
+#ifdef VR_HAVE_AMD
+    if (graph->order)
+        return amd_order(graph->order, graph->starts, graph->indices, node, 0, 0) >= 0;
+#endif
+    for (int k = 0; k < graph->order; k++) node[k] = k;
+    return true;
+}
+
+/* ---- Early nodes ---- */
+
+/* Adds `from` to the lists of the neighbours that it has once the early nodes are gone. Lists grow
+ * at `ends`; if they are NULL, the ends only count. */
+static void join(const vr_graph *graph, const int *label, int from, int *seen, int *ends,
+                 int *lists) {
+    seen[label[from]] = from;
+    for (const int *k = graph->indices + graph->starts[from];
+         k < graph->indices + graph->starts[from + 1]; k++) {
+        const bool is_gone = label[*k] == VR_NONE;
+        const int *next = is_gone ? graph->indices + graph->starts[*k] : k;
+        for (const int *end = is_gone ? graph->indices + graph->starts[*k + 1] : k + 1; next < end;
+             next++) {
+            const int to = label[*next];
+            if (seen[to] == from) continue;
+            seen[to] = from;
+            if (lists) lists[ends[to]] = label[from];
+            ends[to]++;
+        }
+    }
+}
+
+static bool order_after_early(const vr_graph *graph, const bool *is_early, int *node, int *work) {
+    const ptrdiff_t n = graph->order;
+    int *label = work, *late = work + n, *seen = work + 2 * n, *ends = work + 3 * n, early = 0;
+    vr_graph rest = {.starts = work + 4 * n};
+    for (int k = 0; k < n; k++) {
+        label[k] = is_early[k] ? VR_NONE : rest.order;
+        *(is_early[k] ? &node[early++] : &late[rest.order++]) = k;
+        seen[k] = VR_NONE, ends[k] = 0;
+    }
+    for (int k = 0; k < rest.order; k++) join(graph, label, late[k], seen, ends, NULL);
+    rest.starts[0] = 0;
+    for (int k = 0; k < rest.order; k++) {
+        rest.starts[k + 1] = rest.starts[k] + ends[k];
+        ends[k] = rest.starts[k], seen[k] = VR_NONE;
+    }
+    rest.indices = malloc(((size_t)rest.starts[rest.order] + 1) * sizeof *rest.indices);
+    if (!rest.indices) return false;
+    for (int k = 0; k < rest.order; k++) join(graph, label, late[k], seen, ends, rest.indices);
+    const bool is_done = minimum_degree(&rest, node + early);
+    for (int k = early; is_done && k < n; k++) node[k] = late[node[k]];
+    free(rest.indices);
+    return is_done;
+}
+
+static bool suits_early(const vr_graph *graph, const bool *is_early) {
+    double joined = 0;
+    for (int k = 0; is_early && k < graph->order; k++) {
+        const double degree = graph->starts[k + 1] - graph->starts[k];
+        joined += is_early[k] * degree * degree;
+    }
+    return joined > 0 && joined + graph->starts[graph->order] < INT_MAX / 2;
+}
+
+/* ---- The elimination tree ---- */
+
+/* Liu's method, with `root` as the short cuts. */
+static void find_tree(vr_ordering *o, const vr_graph *graph, int *root) {
+    for (int j = 0; j < graph->order; j++) o->place[o->node[j]] = j;
+    for (int j = 0; j < graph->order; j++) {
+        o->parent[j] = root[j] = VR_NONE;
+        for (int at = graph->starts[o->node[j]]; at < graph->starts[o->node[j] + 1]; at++)
+            for (int i = o->place[graph->indices[at]], next; i != VR_NONE && i < j; i = next) {
+                next = root[i];
+                root[i] = j;
+                if (next == VR_NONE) o->parent[i] = j;
+            }
+    }
+}
+
+/* Renumbers the places so that each subtree is a run of them, which starts at `first`. */
+static void put_in_postorder(vr_ordering *o, int n, int *first, int *work) {
+    int *size = work, *moved = work + n, *end = moved + n, *parent = end + n, last_root = n;
+    for (int j = 0; j < n; j++) size[j] = 1, parent[j] = o->parent[j];
+    for (int j = 0; j < n; j++)
+        if (parent[j] != VR_NONE) size[parent[j]] += size[j];
+    for (int j = n - 1; j >= 0; j--) {
+        int *free_end = parent[j] == VR_NONE ? &last_root : &end[parent[j]];
+        const int to = end[j] = moved[j] = *free_end - 1;
+        first[to] = *free_end -= size[j];
+        o->parent[to] = parent[j] == VR_NONE ? VR_NONE : moved[parent[j]];
+        o->place[o->node[j]] = to;
+    }
+    for (int k = 0; k < n; k++) o->node[o->place[k]] = k;
+}
+
+static int find_set(int *set, int j) {
+    while (set[j] != j) j = set[j] = set[set[j]];
+    return j;
+}
+
+/* Gilbert, Ng and Peyton's method. Row i of the factor is a subtree; it adds 1 at each of its
+ * leaves, and takes 1 off where two of their paths meet and above its root. */
+static void find_heights(vr_ordering *o, const vr_graph *graph, const int *first, int *work) {
+    const int n = graph->order;
+    int *last_first = work, *last_leaf = work + n, *set = last_leaf + n;
+    for (int j = 0; j < n; j++)
+        last_first[j] = last_leaf[j] = VR_NONE, set[j] = j, o->height[j] = first[j] == j;
+    for (int j = 0; j < n; j++) {
+        for (int at = graph->starts[o->node[j]]; at < graph->starts[o->node[j] + 1]; at++) {
+            const int i = o->place[graph->indices[at]];
+            if (i < j || first[j] <= last_first[i]) continue;
+            o->height[j]++;
+            if (last_leaf[i] != VR_NONE) o->height[find_set(set, last_leaf[i])]--;
+            last_first[i] = first[j], last_leaf[i] = j;
+        }
+        if (o->parent[j] != VR_NONE) o->height[set[j] = o->parent[j]]--;
+    }
+    o->entries = o->multiplications = 0;
+    for (int j = 0; j < n; j++) {
+        if (o->parent[j] != VR_NONE) o->height[o->parent[j]] += o->height[j];
+        o->entries += o->height[j];
+        o->multiplications += 0.5 * o->height[j] * o->height[j];
+    }
+}
+
+static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
+    const size_t n = (size_t)graph->order;
+    int *work = malloc((WORK * n + 1) * sizeof *work);
+    o->node = work ? malloc((4 * n + 1) * sizeof *o->node) : NULL;
+    const bool is_done = o->node && (is_early ? order_after_early(graph, is_early, o->node, work)
+                                              : minimum_degree(graph, o->node));
+    if (is_done) {
+        o->place = o->node + n, o->parent = o->place + n, o->height = o->parent + n;
+        find_tree(o, graph, work);
+        put_in_postorder(o, graph->order, work, work + n);
+        find_heights(o, graph, work, work + n);
+    } else {
+        vr_ordering_free(o);
+    }
+    free(work);
+    return is_done;
+}
+
+bool vr_ordering_find(vr_ordering *ordering, const vr_graph *graph, const bool *is_early) {
+    if (!suits_early(graph, is_early)) return find(ordering, graph, NULL);
+    if (!find(ordering, graph, is_early)) return false;
+    if (ordering->multiplications <= THIN * graph->starts[graph->order]) return true;
+    vr_ordering other;
+    const bool is_done = find(&other, graph, NULL);
+    const bool keeps = is_done && ordering->multiplications <= WORTH_EARLY * other.multiplications;
+    vr_ordering_free(keeps ? &other : ordering);
+    if (!keeps) *ordering = other;
+    return is_done;
+}
+
+void vr_ordering_free(vr_ordering *ordering) {
+    free(ordering->node);
+    ordering->node = NULL;
+}

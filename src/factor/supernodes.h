@@ -1,0 +1,36 @@
+/* The pattern of a sparse factor. A supernode is a run of columns that have the same rows, and is
+ * stored as one dense block. Rows and columns are counted by their places in the ordering. */
+#ifndef VR_FACTOR_SUPERNODES_H
+#define VR_FACTOR_SUPERNODES_H
+
+#include "base/arena.h"
+#include "factor/ordering.h"
+
+enum { VR_WIDEST_SUPERNODE = 128 };
+
+typedef struct vr_supernode {
+    int first, width, height; /* the rows start with its own columns */
+    int sources;              /* how many earlier supernodes have rows among those */
+    int *rows;
+    double *values; /* by columns */
+} vr_supernode;
+
+/* A supernode's rows from `offset` on reach a later one: `count` of them lie among its columns. */
+typedef struct vr_source {
+    int supernode, offset, count;
+} vr_source;
+
+typedef struct vr_supernodes {
+    int order, count, tallest;
+    int *node, *place; /* as in the ordering */
+    int *owner;        /* the supernode of each column */
+    vr_supernode *list;
+    vr_source *sources; /* of each supernode in turn */
+    int *parent, *seen;
+} vr_supernodes;
+
+/* The pattern is written once the arena has memory. */
+void vr_supernodes_lay_out(vr_supernodes *pattern, vr_arena *arena, const vr_graph *graph,
+                           const vr_ordering *ordering);
+
+#endif

@@ -1,0 +1,212 @@
+#include "guess/saddle.h"
+
+#define REGULARISATION 1e-10 /* the most that δ and ε² may be */
+#define LEAST_SHARE 1e-4     /* of the usual ε², which is lowered while the rows stall */
+#define ACCURACY 1e-4        /* of a solve */
+#define FAR_OUT 1e12         /* times the start */
+
+/* Relative errors: at which a steady guess is taken, below which steps are rounding, and above
+ * which there may be no optimum. */
+#define CLOSE 1e-9
+#define NO_GAP 1e-15
+#define ROUGH 1e-6
+
+#define MARGIN 5.0 /* of the first distances and multipliers, over their estimates */
+
+enum { MOST_STEPS = 300, MOST_IDLE_STEPS = 15, FEW_CHANGES = 5 };
+
+void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ordering *ordering) {
+    double **const by_node[] = {&ip->target, &ip->s,    &ip->w,    &ip->Kw,
+                                &ip->b,      &ip->step, &ip->Kstep};
+    for (size_t k = 0; k < sizeof by_node / sizeof *by_node; k++)
+        *by_node[k] = vr_take_doubles(arena, kkt->order);
+    ip->lower = vr_take_doubles(arena, kkt->constraints);
+    ip->upper = vr_take_doubles(arena, kkt->constraints);
+    ip->node = vr_take_ints(arena, kkt->constraints);
+    vr_barrier_lay_out(&ip->barrier, arena, kkt->constraints);
+    const double solves = ordering->multiplications / ordering->entries; /* a factor is worth */
+    ip->barrier.newton.correctors = (solves > 10) + (solves > 40) + (solves > 150);
+    ip->kkt = kkt;
+}
+
+/* ---- The Newton system ---- */
+
+/* kkt->K.diagonal holds the weights on entry. */
+static void factor_with_weights(vr_saddle *ip) {
+    vr_kkt *kkt = ip->kkt;
+    for (int k = 0; k < kkt->order; k++)
+        kkt->K.diagonal[k] +=
+            kkt->own[k] + vr_clamp(kkt->usual[k] * (k < kkt->columns ? 1 : ip->epsilon),
+                                   -REGULARISATION, REGULARISATION);
+    vr_ldl_factor(kkt->ldl, &kkt->K);
+    kkt->is_factored = true;
+}
+
+/* A slack follows from its row's multiplier: ds = (pull − y − dy)/weight. */
+static bool factor(void *context) {
+    vr_saddle *ip = context;
+    vr_kkt *kkt = ip->kkt;
+    vr_zero(kkt->order, kkt->K.diagonal);
+    for (int at = 0; at < ip->barrier.count; at++) {
+        const int k = ip->node[at];
+        const double weight = ip->barrier.weight[at];
+        kkt->K.diagonal[k] += k < kkt->columns ? weight : -1 / weight;
+    }
+    factor_with_weights(ip);
+    return true;
+}
+
+static void solve(void *context) {
+    vr_saddle *ip = context;
+    const vr_barrier *b = &ip->barrier;
+    const int n = ip->kkt->columns;
+    for (int k = 0; k < ip->kkt->order; k++) ip->b[k] = ip->s[k] - ip->Kw[k];
+    for (int at = 0; at < b->count; at++) {
+        const int k = ip->node[at];
+        ip->b[k] += k < n ? b->pull[at] : (b->pull[at] + ip->w[k]) / b->weight[at];
+    }
+    vr_kkt_solve(ip->kkt, ip->b, ACCURACY, ip->step, ip->Kstep);
+    for (int at = 0; at < b->count; at++) {
+        const int k = ip->node[at];
+        b->dv[at] = k < n ? ip->step[k] : (b->pull[at] + ip->w[k] + ip->step[k]) / b->weight[at];
+    }
+}
+
+static void move(void *context, double primal, double dual) {
+    vr_saddle *ip = context;
+    const vr_kkt *kkt = ip->kkt;
+    const int n = kkt->columns, end = kkt->constraints;
+    vr_axpy(n, primal, ip->step, ip->w);
+    vr_axpy(end - n, dual, ip->step + n, ip->w + n);
+    vr_axpy(kkt->order - end, primal, ip->step + end, ip->w + end);
+    for (int at = 0; at < ip->barrier.count; at++)
+        if (ip->node[at] >= n) ip->s[ip->node[at]] += primal * ip->barrier.dv[at];
+    vr_kkt_multiply(kkt, kkt->own, ip->w, ip->Kw);
+}
+
+/* ---- The start ---- */
+
+static bool has_limit(const vr_saddle *ip, int k) {
+    return isfinite(ip->lower[k]) || isfinite(ip->upper[k]);
+}
+
+static bool is_variable(const vr_saddle *ip, int k) {
+    return ip->lower[k] < ip->upper[k] && has_limit(ip, k);
+}
+
+/* Mehrotra's start: unit weights draw each variable to the value within its limits that is nearest
+ * 0, and each reduced cost to 0. Leaves x and y in w. */
+static void find_estimates(vr_saddle *ip) {
+    vr_kkt *kkt = ip->kkt;
+    const int n = kkt->columns, end = kkt->constraints;
+    vr_zero(kkt->order, kkt->K.diagonal);
+    vr_zero(kkt->order, ip->w);
+    for (int k = 0; k < kkt->order; k++) {
+        const double near = k < end ? vr_clamp(0, ip->lower[k], ip->upper[k]) : ip->target[k];
+        *(k < n ? &ip->w[k] : &ip->s[k]) = near;
+        kkt->K.is_out[k] = k < n ? ip->lower[k] == ip->upper[k] : k < end && !has_limit(ip, k);
+        if (k < n)
+            ip->s[k] = -ip->target[k], kkt->K.diagonal[k] += has_limit(ip, k) ? 1 : 1e-3;
+        else if (k < end)
+            kkt->K.diagonal[k] -= is_variable(ip, k) ? 1 : 1e-8;
+    }
+    factor_with_weights(ip);
+    vr_kkt_multiply(kkt, kkt->own, ip->w, ip->Kw);
+    for (int k = 0; k < kkt->order; k++) ip->b[k] = k < n ? 0 : ip->s[k] - ip->Kw[k];
+    vr_ldl_solve(kkt->ldl, ip->b, ip->step);
+    vr_axpy(n, 1, ip->step, ip->w);
+    vr_kkt_multiply(kkt, kkt->own, ip->w, ip->Kw);
+    for (int k = 0; k < kkt->order; k++) ip->b[k] = k < n || k >= end ? ip->s[k] - ip->Kw[k] : 0;
+    vr_ldl_solve(kkt->ldl, ip->b, ip->step);
+    vr_copy(kkt->order - n, ip->step + n, ip->w + n);
+    vr_kkt_multiply(kkt, kkt->own, ip->w, ip->Kw);
+}
+
+void vr_saddle_start(vr_saddle *ip) {
+    vr_barrier *b = &ip->barrier;
+    const int n = ip->kkt->columns, end = ip->kkt->constraints;
+    ip->epsilon = 1;
+    find_estimates(ip);
+    double v_square = 0, z_square = 0, count = 0, outside = 0;
+    for (int k = 0; k < end; k++) {
+        if (!is_variable(ip, k)) continue;
+        const double v = k < n ? ip->w[k] : ip->Kw[k], z = k < n ? ip->Kw[k] - ip->s[k] : ip->w[k];
+        const double away = v - vr_clamp(0, ip->lower[k], ip->upper[k]);
+        outside = vr_max(vr_max(ip->lower[k] - v, v - ip->upper[k]), outside);
+        v_square += away * away, z_square += z * z, count++;
+    }
+    const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, 1);
+    const double z_size = vr_max(MARGIN * sqrt(z_square / count), 1);
+    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors}, v_size, z_size);
+    for (int k = 0; k < end; k++) {
+        if (!is_variable(ip, k)) continue;
+        double *v = k < n ? &ip->w[k] : &ip->s[k];
+        *v = vr_barrier_add(b, k < n ? *v : ip->Kw[k], ip->lower[k], ip->upper[k]);
+        ip->node[b->count - 1] = k;
+        if (b->weight[b->count - 1] > 0) continue;
+        b->count--; /* its limits are out of reach */
+        if (k >= n) ip->kkt->K.is_out[k] = true, ip->w[k] = 0;
+    }
+    vr_kkt_multiply(ip->kkt, ip->kkt->own, ip->w, ip->Kw);
+    vr_fill(3, INFINITY, ip->least);
+    ip->primal = ip->dual = INFINITY;
+    ip->idle_steps = 0;
+}
+
+/* ---- The run ---- */
+
+static void find_errors(vr_saddle *ip) {
+    const vr_kkt *kkt = ip->kkt;
+    const vr_barrier *b = &ip->barrier;
+    const int n = kkt->columns, end = kkt->constraints;
+    double *left = ip->b, dual = 0, objective = 0;
+    for (int k = 0; k < kkt->order; k++) left[k] = kkt->K.is_out[k] ? 0 : ip->s[k] - ip->Kw[k];
+    for (int at = 0; at < b->count; at++) {
+        const int k = ip->node[at];
+        const double z = b->lower.z[at] - b->upper.z[at];
+        if (k < n)
+            left[k] += z;
+        else
+            dual = vr_max(fabs(z + ip->w[k]), dual);
+    }
+    for (int j = 0; j < n; j++) objective += fabs(ip->w[j] * (ip->s[j] - kkt->own[j] * ip->w[j]));
+    const double primal = vr_largest(end - n, left + n), last_primal = ip->primal;
+    dual = vr_max(vr_largest(n, left), dual);
+    ip->primal = primal / (1 + vr_largest(end - n, ip->s + n));
+    ip->dual = dual / (1 + vr_largest(n, ip->s));
+
+    if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
+    ip->gap = b->mu * b->bounds / (1 + objective);
+}
+
+vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
+    vr_barrier *b = &ip->barrier;
+    if (!b->bounds) return VR_SADDLE_CLOSE;
+    while (b->steps < MOST_STEPS && ip->idle_steps < MOST_IDLE_STEPS) {
+        if (!vr_monitor_allows(monitor)) return VR_SADDLE_STOPPED;
+        const int changes = vr_barrier_step(b);
+        find_errors(ip);
+        const double error = vr_max(vr_max(ip->primal, ip->dual), ip->gap);
+        if (changes == VR_NONE ||
+            !(vr_largest(ip->kkt->order, ip->w) < FAR_OUT * (b->v_size + b->z_size)))
+            break;
+        if (error <= CLOSE && changes <= FEW_CHANGES) return VR_SADDLE_CLOSE;
+        if (ip->gap <= NO_GAP) break;
+        const double errors[] = {ip->primal, ip->dual, b->mu};
+        ip->idle_steps++;
+        for (int k = 0; k < 3; k++)
+            if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > CLOSE / 1e3)
+                ip->least[k] = errors[k], ip->idle_steps = 0;
+    }
+    return vr_max(ip->primal, ip->gap) > ROUGH || ip->dual > sqrt(ROUGH) ? VR_SADDLE_DIVERGED
+                                                                         : VR_SADDLE_ROUGH;
+}
+
+void vr_saddle_guess(const vr_saddle *ip, vr_state *state) {
+    const vr_barrier *b = &ip->barrier;
+    memset(state, VR_NOT_HELD, (size_t)ip->kkt->constraints);
+    const bool is_late = ip->gap < ROUGH && ip->primal < ROUGH / 100; /* so that trends tell */
+    for (int at = 0; at < b->count; at++)
+        if (is_late ? !b->is_loose[at] : b->weight[at] > 1)
+            state[ip->node[at]] = b->lower.z[at] >= b->upper.z[at] ? VR_AT_LOWER : VR_AT_UPPER;
+}

@@ -1,0 +1,44 @@
+/* Interior-point steps on the sparse matrix K of kkt.h, as a guess at the active set. Each row of A
+ * that is no equality has a slack. All is in the units of the scaling. */
+#ifndef VR_GUESS_SADDLE_H
+#define VR_GUESS_SADDLE_H
+
+#include "base/dense.h"
+#include "factor/kkt.h"
+#include "guess/barrier.h"
+
+typedef enum vr_saddle_ending {
+    VR_SADDLE_STOPPED,
+    VR_SADDLE_CLOSE,
+    VR_SADDLE_ROUGH,   /* the steps gained no more */
+    VR_SADDLE_DIVERGED /* as they do if there is no optimum */
+} vr_saddle_ending;
+
+typedef struct vr_saddle {
+    vr_kkt *kkt;
+    vr_barrier barrier;
+
+    /* The caller writes these: the limits of each column and row of A, and c, 0 and f by node. */
+    double *lower, *upper, *target;
+
+    int *node;      /* of each of the barrier's variables */
+    double *s;      /* by node: a row's slack, or the value that it must have */
+    double *w, *Kw; /* x, −y and Ex − f */
+    double *b, *step, *Kstep;
+    double epsilon;           /* as a share of the usual ε² */
+    double primal, dual, gap; /* relative errors */
+    double least[3];          /* of the first two and of μ, so far */
+    int idle_steps;           /* since that was lowered */
+} vr_saddle;
+
+void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ordering *ordering);
+
+void vr_saddle_start(vr_saddle *ip);
+
+/* After a stop, another call goes on. */
+vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor);
+
+/* Writes a state for each column and row of A. */
+void vr_saddle_guess(const vr_saddle *ip, vr_state *state);
+
+#endif

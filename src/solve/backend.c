@@ -1,0 +1,60 @@
+#include "solve/backend.h"
+
+#include "base/error.h"
+#include "forms/sparse.h"
+
+#include <stdlib.h>
+
+/* Times, in about a nanosecond, fitted to solves of public models and of the benchmarks. */
+static double dense_time(const vr_data *data) {
+    const double n = data->columns, rows = (double)data->A.rows + data->E.rows;
+    const double least = vr_is_linear(data) ? vr_min(rows, n)
+                         : data->P.layout   ? n
+                                            : vr_min(n, rows);
+    return (0.3 * least + 100) * least * (n + rows);
+}
+
+static double sparse_time(double nodes, double entries, double factor, double multiplications) {
+    return 3000 * nodes + 300 * entries + 200 * factor + 2 * multiplications;
+}
+
+static bool may_pay(const vr_data *data) {
+    const double nodes = (double)data->columns + data->A.rows + data->E.rows,
+                 entries = vr_entries(data);
+    return (vr_is_sparse(&data->A) || vr_is_sparse(&data->E) || vr_is_sparse(&data->P)) &&
+           sparse_time(nodes, entries, entries, 0) < dense_time(data);
+}
+
+static bool pays(const vr_data *data, const vr_analysis *analysis) {
+    const vr_ordering *o = &analysis->ordering;
+    return sparse_time(analysis->graph.order, vr_entries(data), o->entries, o->multiplications) <
+           dense_time(data) / 1.5;
+}
+
+static vr_code make_room(vr_sparse_room *room, const vr_data *data, const vr_analysis *analysis,
+                         vr_error *error) {
+    vr_arena arena = {0};
+    vr_sparse_lay_out(&arena, data, analysis);
+    if (vr_require_memory((double)arena.used, "the sparse factor", error)) return VR_ERROR_MEMORY;
+    if (!(room->block = malloc(arena.used + VR_ALIGNMENT))) return vr_out_of_memory(error);
+    arena = vr_arena_over(room->block);
+    room->state = vr_sparse_lay_out(&arena, data, analysis);
+    return VR_OK;
+}
+
+vr_code vr_choose_backend(vr_sparse_room *room, const vr_data *data, vr_backend wanted,
+                          vr_error *error) {
+    *room = (vr_sparse_room){0};
+    const bool insists = wanted == VR_BACKEND_SPARSE;
+    if (wanted == VR_BACKEND_DENSE || !(insists || may_pay(data)) || !vr_kkt_suits(data))
+        return VR_OK;
+    if (!vr_has_orderings())
+        room->warning =
+            "this build lacks SuiteSparse's AMD, without which sparse problems can take far "
+            "more time and memory";
+    vr_analysis analysis;
+    vr_code code = vr_kkt_analyse(&analysis, data) ? VR_OK : vr_out_of_memory(error);
+    if (!code && (insists || pays(data, &analysis))) code = make_room(room, data, &analysis, error);
+    vr_analysis_free(&analysis);
+    return code;
+}

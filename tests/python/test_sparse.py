@@ -1,0 +1,58 @@
+"""Large sparse problems, and the choice of a back end."""
+
+import numpy as np
+import pytest
+import scipy.optimize
+import scipy.sparse as sp
+from planted import assert_close
+
+import vrsolve
+
+
+def isotonic(n, seed=0):
+    f = np.linspace(0, 3, n) + np.random.default_rng(seed).normal(size=n)
+    differences = sp.eye_array(n - 1, n, k=1) - sp.eye_array(n - 1, n)
+    return {"E": sp.eye_array(n), "f": f, "A": differences, "row_lower": 0}
+
+
+def transport(n, supply):
+    rng, ones = np.random.default_rng(n), np.ones((1, n))
+    A = sp.vstack([sp.kron(sp.eye(n), ones), -sp.kron(ones, sp.eye(n))])
+    return rng.integers(1, 20, n * n), A, np.r_[np.full(n, supply), np.full(n, -3.0)]
+
+
+def test_an_isotonic_fit_is_solved_again_after_an_update():
+    solver = vrsolve.Solver(**isotonic(5000))
+    for seed in range(2):
+        f = isotonic(5000, seed)["f"]
+        solver.update(f=f)
+        result = solver.solve()
+        assert (result.status, result.backend, result.unique) == ("optimal", "sparse", True)
+        assert result.digits >= 12
+        assert_close(result.x, scipy.optimize.isotonic_regression(f).x)
+
+
+def test_many_right_hand_sides():
+    F = np.c_[*(isotonic(1000, seed)["f"] for seed in range(4))]
+    many = vrsolve.solve(**isotonic(1000) | {"f": F})
+    assert_close(many.x, np.c_[*(scipy.optimize.isotonic_regression(f).x for f in F.T)])
+
+
+@pytest.mark.parametrize("backend", ["dense", "sparse"])
+def test_a_transport_problem_ends_at_a_vertex_or_with_a_certificate(backend):
+    c, A, b = transport(40, 4)
+    result = vrsolve.solve(c=c, A=A, row_upper=b, lower=0, backend=backend, exact_fallback=False)
+    assert (result.status, result.backend) == ("optimal", backend)
+    assert result.objective == pytest.approx(scipy.optimize.linprog(c, A, b).fun, rel=1e-12)
+    assert_close(result.x, result.x.round())  # as every vertex is
+
+    c, A, b = transport(40, 2)
+    result = vrsolve.solve(c=c, A=A, row_upper=b, lower=0, backend=backend, exact_fallback=False)
+    assert result.status == "infeasible" and result.ray @ b > 1e-3
+    assert (result.ray <= 0).all() and (A.T @ result.ray <= 1e-13).all()
+
+
+def test_small_problems_stay_dense_and_other_names_are_refused():
+    assert vrsolve.solve(**isotonic(5)).backend == "dense"
+    with pytest.raises(vrsolve.ProblemError, match="backend must be"):
+        vrsolve.solve(**isotonic(5), backend="banded")
