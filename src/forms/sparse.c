@@ -8,10 +8,11 @@
 #define LEAST_X 0x1p-30 /* in the units of the scaling */
 #define STALL 0.05      /* a residual that keeps this share of itself in a pass */
 #define HOMING 1e-10    /* a curvature that keeps the guess of a search near the origin */
-#define SHARP 1e-12 /* an error of the check that passes which seemed to converge cannot explain   \
-                     */
-#define NEAR 1e-3   /* the errors of a guess that is worth keeping */
-#define STUCK 0.9   /* and one that no more passes would help */
+#define SHARP                                                                                      \
+    1e-12         /* an error of the check that passes which seemed to converge cannot explain     \
+                   */
+#define NEAR 1e-3 /* the errors of a guess that is worth keeping */
+#define STUCK 0.9 /* and one that no more passes would help */
 #define HARMLESS (DBL_EPSILON / 64) /* a residual far below the rounding of the data */
 #define UNRESOLVED (64 * DBL_EPSILON)
 #define SMALL_STEP 0x1p-40 /* after a larger one, the next cannot be foretold */
@@ -163,7 +164,7 @@ static vr_finding give_up(vr_sparse *s) {
 
 static bool confirms_objective(vr_sparse *s) {
     vr_point *other = s->task->point;
-    if (s->search.residual > VR_CONVERGED && !misses_by_rounding(s)) return false;
+    if (s->search.residual > VR_CONVERGED) return give_up(s) == VR_FOUND_OPTIMUM;
     vr_point_copy(s->data, &s->search.point, other);
     vr_evaluate_doubled(s->data, other);
     for (int j = 0; j < s->data->columns; j++) s->refiner.dx[j] = other->x[j] - s->point.x[j];
@@ -308,7 +309,9 @@ static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
         return VR_FOUND_NOTHING;
     if (x == units->least_x)
         point->x_error *= vr_unit_spread(s->data, units, point, point->column_states);
-    if (past->is_feasible && past->primal <= HARMLESS) return VR_FOUND_OPTIMUM;
+    if (past->is_feasible &&
+        past->primal <= (point->uniqueness == VR_UNIQUE ? VR_CONVERGED : HARMLESS))
+        return VR_FOUND_OPTIMUM;
     if (past->is_feasible)
         start_near_search(s);
     else

@@ -5,7 +5,9 @@
 
 #include <stdlib.h>
 
-/* Times, in about a nanosecond, fitted to solves of public models and of the benchmarks. */
+#define NOTABLE_TIME 1e8
+
+/* Times, in about a nanosecond, as solves of the public models bear out. */
 static double dense_time(const vr_data *data) {
     const double n = data->columns, rows = (double)data->A.rows + data->E.rows;
     const double least = vr_is_linear(data) ? vr_min(rows, n)
@@ -18,17 +20,24 @@ static double sparse_time(double nodes, double entries, double factor, double mu
     return 3000 * nodes + 300 * entries + 200 * factor + 2 * multiplications;
 }
 
-static bool may_pay(const vr_data *data) {
-    const double nodes = (double)data->columns + data->A.rows + data->E.rows,
-                 entries = vr_entries(data);
-    return (vr_is_sparse(&data->A) || vr_is_sparse(&data->E) || vr_is_sparse(&data->P)) &&
-           sparse_time(nodes, entries, entries, 0) < dense_time(data);
+static double least_sparse_time(const vr_data *data) {
+    const double nodes = (double)data->columns + data->A.rows + data->E.rows;
+    return sparse_time(nodes, vr_entries(data), vr_entries(data), 0);
 }
 
-static bool pays(const vr_data *data, const vr_analysis *analysis) {
+static double analysed_time(const vr_data *data, const vr_analysis *analysis) {
     const vr_ordering *o = &analysis->ordering;
-    return sparse_time(analysis->graph.order, vr_entries(data), o->entries, o->multiplications) <
-           dense_time(data) / 1.5;
+    return sparse_time(analysis->graph.order, vr_entries(data), o->entries, o->multiplications);
+}
+
+/* The dense forms have the benefit of the doubt, as they give up less often. */
+static bool pays(const vr_data *data, double time) {
+    return 1.5 * time < dense_time(data);
+}
+
+static bool may_pay(const vr_data *data) {
+    return (vr_is_sparse(&data->A) || vr_is_sparse(&data->E) || vr_is_sparse(&data->P)) &&
+           pays(data, least_sparse_time(data));
 }
 
 static vr_code make_room(vr_sparse_room *room, const vr_data *data, const vr_analysis *analysis,
@@ -48,13 +57,14 @@ vr_code vr_choose_backend(vr_sparse_room *room, const vr_data *data, vr_backend 
     const bool insists = wanted == VR_BACKEND_SPARSE;
     if (wanted == VR_BACKEND_DENSE || !(insists || may_pay(data)) || !vr_kkt_suits(data))
         return VR_OK;
-    if (!vr_has_orderings())
-        room->warning =
-            "this build lacks SuiteSparse's AMD, without which sparse problems can take far "
-            "more time and memory";
     vr_analysis analysis;
     vr_code code = vr_kkt_analyse(&analysis, data) ? VR_OK : vr_out_of_memory(error);
-    if (!code && (insists || pays(data, &analysis))) code = make_room(room, data, &analysis, error);
+    const double time = analysed_time(data, &analysis);
+    if (!code && (insists || pays(data, time))) code = make_room(room, data, &analysis, error);
+    if (!vr_has_orderings() &&
+        vr_min(time, dense_time(data)) > 10 * least_sparse_time(data) + NOTABLE_TIME)
+        room->warning =
+            "this build lacks SuiteSparse's AMD, which could solve this sparse problem much faster";
     vr_analysis_free(&analysis);
     return code;
 }

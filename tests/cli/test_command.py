@@ -186,5 +186,5 @@ def test_a_full_disk_is_an_error():
 def test_a_model_too_large_is_refused_with_its_need():
     n = 300_000
     rows = "".join(f"x{k} + 2 x{(k + 1) % n} = 1\n" for k in range(n))
-    done = run("solve", "-", stdin=f"min x0 st\n{rows}end", code=1)
+    done = run("solve", "-", "--backend", "dense", stdin=f"min x0 st\n{rows}end", code=1)
     assert re.search(r"needs \d+ MB", done.stderr)

@@ -58,7 +58,7 @@ TEST(a_system_too_large_for_memory_is_refused_with_its_size) {
     vr_error error;
     vr_problem *problem = vr_problem_new(&(vr_data){.P = identity, .A = identity}, &error);
     assert_non_null(problem);
-    assert_null(vr_solver_new(problem, NULL, &error));
+    assert_null(vr_solver_new(problem, &(vr_options){.backend = VR_BACKEND_DENSE}, &error));
     assert_int_equal(error.code, VR_ERROR_MEMORY);
     assert_non_null(strstr(error.message, " MB of memory"));
     vr_problem_free(problem);
