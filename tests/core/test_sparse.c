@@ -13,7 +13,7 @@ TEST(it_goes_on_after_stops_and_updates) {
     for (uint64_t seed = 1, k = 0; k < 400; k++) {
         planted problem = plant(&seed, 25);
         const vr_data data = data_of(&problem);
-        vr_solver *solver = solver_for(&data, &(vr_options){.iteration_limit = k % 2,
+        vr_solver *solver = solver_for(&data, &(vr_options){.iteration_limit = (int64_t)(k % 2),
                                                             .backend = VR_BACKEND_SPARSE,
                                                             .exact_fallback = VR_FALLBACK_NEVER});
         for (int round = 0; round < 3; round++, solves++) {
