@@ -1,8 +1,10 @@
 #include "solve/backend.h"
 
 #include "base/error.h"
+#include "forms/dual_lp.h"
 #include "forms/sparse.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #define NOTABLE_TIME 1e8
@@ -10,9 +12,10 @@
 /* Times, in about a nanosecond, as solves of the public models bear out. */
 static double dense_time(const vr_data *data) {
     const double n = data->columns, rows = (double)data->A.rows + data->E.rows;
-    const double least = vr_is_linear(data) ? vr_min(rows, n)
-                         : data->P.layout   ? n
-                                            : vr_min(n, rows);
+    double least = vr_is_linear(data) ? vr_min(rows, n) : data->P.layout ? n : vr_min(n, rows);
+    const int most = data->A.rows / 2,
+              coupling = vr_is_linear(data) ? vr_count_coupling(data, most) : INT_MAX;
+    if (coupling <= most) least = coupling; /* the dualised form's */
     return (0.3 * least + 100) * least * (n + rows);
 }
 

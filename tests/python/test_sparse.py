@@ -56,3 +56,11 @@ def test_small_problems_stay_dense_and_other_names_are_refused():
     assert vrsolve.solve(**isotonic(5)).backend == "dense"
     with pytest.raises(vrsolve.ProblemError, match="backend must be"):
         vrsolve.solve(**isotonic(5), backend="banded")
+
+
+def test_an_l1_fit_with_few_coefficients_stays_dense():
+    X, slack = np.random.default_rng(0).normal(size=(2000, 21)), sp.eye_array(2000)
+    A, c = sp.hstack([sp.csc_array(X[:, 1:]), slack, -slack]), np.r_[np.zeros(20), np.ones(4000)]
+    limits = {"row_lower": X[:, 0], "row_upper": X[:, 0], "lower": np.where(c, 0, -np.inf)}
+    result = vrsolve.solve(c=c, A=A, **limits)
+    assert (result.status, result.backend) == ("optimal", "dense")
