@@ -17,7 +17,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import perf_counter, sleep
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -34,6 +34,7 @@ OUR_LIMIT = 60.0  # seconds
 PEER_LIMITS = 2.0, 12.0  # long enough to bound a ratio, short enough for the whole run
 SAME_LIMIT = 10.0  # for every solver, where solved models are counted
 WARM_UP = 0.2  # a first call shorter than this is not counted
+REST = 0.3  # for which a new pool of BLAS threads spins, and would take a core from ours
 TURN = 0.01  # a turn repeats its call for this long
 
 
@@ -64,7 +65,7 @@ def system_megabytes(p: Problem) -> float:
     return float(8e-6 * rows * (p.columns + slacks + 1))
 
 
-def repeat(job: Job, limit: float) -> tuple[object, float, float]:
+def repeat(job: Job, limit: float, rest: float) -> tuple[object, float, float]:
     """The last result, the median time, and the first call's memory."""
 
     def once() -> tuple[object, float]:
@@ -83,6 +84,7 @@ def repeat(job: Job, limit: float) -> tuple[object, float, float]:
     signal.setitimer(signal.ITIMER_REAL, 0)
     megabytes = max(kilobytes("VmHWM") - kilobytes("RssFile") - before, 0) * 1024e-6
     times: list[float] = []
+    sleep(rest)
     end = perf_counter() + TURN
     while seconds < WARM_UP and (not times or perf_counter() < end):
         reset()
@@ -93,7 +95,8 @@ def repeat(job: Job, limit: float) -> tuple[object, float, float]:
 
 def measure(run: Run, p: Problem, ask: Request, limit: float) -> Run:
     job = SOLVERS[run.solver][1](p, ask)
-    result, seconds, megabytes = repeat(job, limit)
+    has_own_threads = run.family == "many" and run.threads > 1
+    result, seconds, megabytes = repeat(job, limit, REST * has_own_threads)
     run = replace(run, status="ok", seconds=seconds, megabytes=megabytes)
     if job.read is None:
         return run
