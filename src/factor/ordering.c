@@ -28,7 +28,7 @@ static bool minimum_degree(const vr_graph *graph, int *node) {
     if (graph->order)
         return amd_order(graph->order, graph->starts, graph->indices, node, 0, 0) >= 0;
 #endif
-    for (int k = 0; k < graph->order; k++) node[k] = k;
+    for (int k = 0; k < graph->order; k++) node[k] = graph->order - 1 - k;
     return true;
 }
 

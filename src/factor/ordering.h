@@ -18,7 +18,7 @@ typedef struct vr_ordering {
     double entries, multiplications;
 } vr_ordering;
 
-/* Whether this build has a library for orderings. Without one, the nodes keep their own order. */
+/* Whether this build has a library for orderings. Without one, the last node goes first. */
 bool vr_has_orderings(void);
 
 /* By approximate minimum degree. The `early` nodes go first, unless that costs much; no two may be

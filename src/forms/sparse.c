@@ -142,6 +142,7 @@ static void start_search(vr_sparse *s, vr_finding claim) {
 static void start_near_search(vr_sparse *s) {
     s->past.claim = VR_FOUND_OPTIMUM;
     s->past.has_searched = s->past.compares = true;
+    s->past.is_harmless = s->past.primal <= HARMLESS;
     vr_search_clear(&s->search, s->data);
     vr_point_copy(s->data, &s->point, &s->search.point);
     vr_zero(s->data->A.rows, s->search.point.y);
@@ -153,7 +154,7 @@ static void start_near_search(vr_sparse *s) {
 
 static bool misses_by_rounding(vr_sparse *s) {
     vr_check(s->data, &s->point, &s->refiner.units);
-    return s->point.primal_error <= 2 * VR_ROUNDING;
+    return s->point.primal_error <= 2 * VR_ROUNDING || s->past.is_harmless;
 }
 
 /* As in the weighted form, x is then known to no digit. */

@@ -24,9 +24,10 @@ typedef struct vr_sparse_history {
     double primal, dual, step; /* after the last pass */
     vr_finding claim;          /* what was found so far, if it only lacks a feasible point */
     bool has_guessed, has_searched, is_feasible, is_at_rest, is_at_vertex;
-    bool is_near;   /* the guess is a better start than a search's point */
-    bool compares;  /* the search starts from the claimed optimum, to see how far that must move */
-    bool has_moved; /* along a direction in which the objective is flat */
+    bool is_near;  /* the guess is a better start than a search's point */
+    bool compares; /* the search starts from the claimed optimum, to see how far that must move */
+    bool is_harmless; /* what the rows miss by there */
+    bool has_moved;   /* along a direction in which the objective is flat */
 } vr_sparse_history;
 
 typedef struct vr_sparse {
