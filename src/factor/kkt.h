@@ -45,6 +45,13 @@ void vr_kkt_lay_out(vr_kkt *kkt, vr_arena *arena, const vr_data *data, const vr_
 /* Writes K for data within the analysed pattern. Each row of A gets −softness on its diagonal. */
 void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, double softness);
 
+/* A node's entries off the diagonal. */
+static inline vr_line vr_kkt_line(const vr_kkt *kkt, int k) {
+    const int *starts = kkt->K.graph.starts;
+    return (vr_line){starts[k + 1] - starts[k], kkt->K.graph.indices + starts[k],
+                     kkt->K.values + starts[k]};
+}
+
 /* Gives K these shares of the usual δ and ε². */
 void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share);
 

@@ -42,6 +42,7 @@ void *vr_sparse_lay_out(vr_arena *arena, const vr_data *data, const vr_analysis 
     vr_refiner_lay_out(&s->refiner, arena, data);
     vr_kkt_lay_out(&s->kkt, arena, data, analysis);
     vr_sparse_engine_lay_out(&s->vr, arena, &s->kkt);
+    vr_presolve_lay_out(&s->presolve, arena, &s->kkt);
     vr_saddle_lay_out(&s->saddle, arena, &s->kkt, ordering);
     vr_point_lay_out(&s->point, arena, data);
     s->direction = vr_take_doubles(arena, s->kkt.order);
@@ -124,8 +125,7 @@ static void start_passes(vr_sparse *s) {
 
 static void start_guess(vr_sparse *s) {
     s->past.has_guessed = true;
-    vr_sparse_load_saddle(s);
-    s->stage = VR_SPARSE_INTERIOR;
+    s->stage = VR_SPARSE_PRESOLVE;
 }
 
 static void start_search(vr_sparse *s, vr_finding claim) {
@@ -323,6 +323,8 @@ static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
 /* ---- The stages ---- */
 
 static vr_finding run_guess(vr_sparse *s) {
+    if (s->stage == VR_SPARSE_PRESOLVE && !vr_sparse_load_saddle(s)) return VR_FOUND_FARKAS;
+    s->stage = VR_SPARSE_INTERIOR;
     const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
     vr_sparse_store_saddle(s, point_at_hand(s));
     if (ending == VR_SADDLE_STOPPED) return VR_FOUND_STOP;
@@ -330,8 +332,9 @@ static vr_finding run_guess(vr_sparse *s) {
     if (!s->is_searching) s->past.is_near = vr_max(s->saddle.primal, s->saddle.dual) < NEAR;
     if (ending != VR_SADDLE_CLOSE && !s->past.has_searched) {
         evaluate(s);
+        vr_copy(s->kkt.order, s->vr.w, s->direction);
         vr_sparse_load(s, &s->point);
-        if (vr_sparse_finds_certificate(s, s->saddle.w)) return VR_FOUND_FARKAS;
+        if (vr_sparse_finds_certificate(s, s->direction)) return VR_FOUND_FARKAS;
     }
     if (ending == VR_SADDLE_DIVERGED && !s->past.has_searched)
         start_search(s, VR_FOUND_NOTHING);
@@ -365,7 +368,7 @@ static vr_finding iterate(vr_sparse *s, bool resumes) {
     vr_finding finding = VR_FOUND_GUESS;
     for (; finding == VR_FOUND_GUESS; resumes = false) {
         if (s->stage != VR_SPARSE_FLAT) {
-            finding = s->stage == VR_SPARSE_INTERIOR ? run_guess(s) : run_pass(s);
+            finding = s->stage <= VR_SPARSE_INTERIOR ? run_guess(s) : run_pass(s);
             continue;
         }
         const vr_flatness flatness =

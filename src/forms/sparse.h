@@ -9,9 +9,11 @@
 #include "engine/sparse.h"
 #include "forms/feasibility.h"
 #include "forms/form.h"
+#include "guess/presolve.h"
 #include "guess/saddle.h"
 
 typedef enum vr_sparse_stage {
+    VR_SPARSE_PRESOLVE,
     VR_SPARSE_INTERIOR,
     VR_SPARSE_LOAD,
     VR_SPARSE_RUN,
@@ -37,6 +39,7 @@ typedef struct vr_sparse {
     vr_refiner refiner; /* has the scaling's units */
     vr_kkt kkt;
     vr_sparse_engine vr;
+    vr_presolve presolve;
     vr_saddle saddle;
     vr_search search;
     vr_point point;
@@ -61,8 +64,11 @@ void vr_sparse_pose(vr_sparse *s, bool is_searching);
 /* Sets δ and ε², as shares of the usual ones. A pass must be posed after that. */
 void vr_sparse_regularise(vr_sparse *s, double delta, double epsilon);
 
-/* These two pose the interior-point steps, and make a point of their result. */
-void vr_sparse_load_saddle(vr_sparse *s);
+/* Poses the interior-point steps. Returns false if presolve finds Farkas's certificate instead,
+ * which is then in the form's point. */
+bool vr_sparse_load_saddle(vr_sparse *s);
+
+/* Makes a point of their result. It is also left in the engine's w and states. */
 void vr_sparse_store_saddle(vr_sparse *s, vr_point *point);
 
 /* Poses a pass from a point that has been evaluated in doubled precision. */

@@ -157,8 +157,7 @@ bool vr_sparse_finds_certificate(vr_sparse *s, const double *w) {
     vr_units *units = &s->refiner.units;
     const int n = kkt->columns, m = s->data->A.rows;
     double *u = s->direction, *y = s->refiner.dy, *allowed = s->search.allowed;
-    vr_zero(kkt->order, u);
-    for (int k = n; k < n + m; k++) u[k] = vr->state[k] ? w[k] : 0;
+    for (int k = 0; k < kkt->order; k++) u[k] = k >= n && k < n + m && vr->state[k] ? w[k] : 0;
     vr_allowed_misses(s->data, &s->point, units, s->task->tolerance, allowed);
     const double first = vr_largest(m, u + n);
     bool proves = false;

@@ -1,6 +1,9 @@
 #include "forms/sparse.h"
 
+#include "check/certificate.h"
+
 #define SEARCH_CAUTION 1e-8 /* a certificate needs the right signs in its smallest terms too */
+#define PLAIN_EXCESS 1e3 /* of a certificate whose x may be far from the least infeasible one */
 #define ACCURACY 1e-9       /* of a solve for refinement */
 
 static const vr_data *posed_data(const vr_sparse *s) {
@@ -27,7 +30,7 @@ void vr_sparse_regularise(vr_sparse *s, double delta, double epsilon) {
 
 /* ---- Interior points ---- */
 
-void vr_sparse_load_saddle(vr_sparse *s) {
+static void write_limits(vr_sparse *s) {
     const vr_data *data = posed_data(s);
     const double *unit = s->scaling.unit, *row = s->scaling.row, scale = objective_scale(s);
     const int n = data->columns, end = s->kkt.constraints;
@@ -43,8 +46,40 @@ void vr_sparse_load_saddle(vr_sparse *s) {
     }
     for (int i = 0; i < data->E.rows; i++)
         ip->target[end + i] = sqrt(scale * vr_weight(data, i)) * data->f[i];
+    s->presolve.count = 0;
+}
+
+/* From the engine's w. */
+static void store_point(const vr_sparse *s, vr_point *point) {
+    const vr_data *data = s->data;
+    const int n = data->columns;
+    for (int j = 0; j < n; j++)
+        point->x[j] = vr_clamp(s->scaling.unit[j] * s->vr.w[j], data->lower[j], data->upper[j]);
+    for (int i = 0; i < data->A.rows; i++)
+        point->y[i] = -s->scaling.row[i] * s->vr.w[n + i] / objective_scale(s);
+}
+
+static bool proves_contradiction(vr_sparse *s) {
+    vr_point *point = &s->point;
+    vr_units *units = &s->refiner.units;
+    vr_postsolve_contradiction(&s->presolve, s->vr.w, s->vr.Kw);
+    vr_point_clear(s->data, point);
+    store_point(s, point);
+    vr_evaluate(s->data, point);
+    vr_allowed_misses(s->data, point, units, s->task->tolerance, s->search.allowed);
+    return vr_farkas_excess(s->data, point, units, point->y, s->search.allowed) > PLAIN_EXCESS;
+}
+
+bool vr_sparse_load_saddle(vr_sparse *s) {
+    vr_saddle *ip = &s->saddle;
+    write_limits(s);
+    if (!s->is_searching && !vr_presolve_run(&s->presolve, ip->lower, ip->upper, ip->target)) {
+        if (proves_contradiction(s)) return false;
+        write_limits(s);
+    }
     s->delta = s->epsilon = 0;
     vr_saddle_start(ip);
+    return true;
 }
 
 static void store_states(const vr_sparse *s, vr_point *point) {
@@ -54,16 +89,13 @@ static void store_states(const vr_sparse *s, vr_point *point) {
 }
 
 void vr_sparse_store_saddle(vr_sparse *s, vr_point *point) {
-    const vr_data *data = s->data;
-    const int n = data->columns;
-    vr_point_clear(data, point);
+    vr_point_clear(s->data, point);
+    vr_copy(s->kkt.order, s->saddle.w, s->vr.w);
     if (!vr_kernels()->all_finite(s->kkt.constraints, s->saddle.w)) return;
     vr_saddle_guess(&s->saddle, s->vr.state);
+    vr_postsolve(&s->presolve, s->vr.w, s->vr.state, s->vr.Kw);
     store_states(s, point);
-    for (int j = 0; j < n; j++)
-        point->x[j] = vr_clamp(s->scaling.unit[j] * s->saddle.w[j], data->lower[j], data->upper[j]);
-    for (int i = 0; i < data->A.rows; i++)
-        point->y[i] = -s->scaling.row[i] * s->saddle.w[n + i] / objective_scale(s);
+    store_point(s, point);
 }
 
 /* ---- Passes ---- */

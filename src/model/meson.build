@@ -1,7 +1,7 @@
 library_sources += files(
+  'empty_rows.c',
   'hessian.c',
   'matrix.c',
-  'presolve.c',
   'problem.c',
   'product.c',
   'root.c',

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "forms/paper.h"
-#include "model/presolve.h"
+#include "model/empty_rows.h"
 
 #include <stdlib.h>
 

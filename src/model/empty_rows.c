@@ -1,4 +1,4 @@
-#include "model/presolve.h"
+#include "model/empty_rows.h"
 
 #include "base/dense.h"
 

@@ -1,6 +1,6 @@
-/* What is taken out of a problem before it is solved. */
-#ifndef VR_MODEL_PRESOLVE_H
-#define VR_MODEL_PRESOLVE_H
+/* Rows without entries, which every form ignores if they miss their limits only by rounding. */
+#ifndef VR_MODEL_EMPTY_ROWS_H
+#define VR_MODEL_EMPTY_ROWS_H
 
 #include "model/problem.h"
 
