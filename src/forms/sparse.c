@@ -245,7 +245,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     else if (gradient_stalls && vr_sparse_finds_ray(s))
         start_search(s, VR_FOUND_RAY);
     else if (rows_stick && is_stuck && !past->is_feasible &&
-             vr_sparse_finds_certificate(s, s->vr.w))
+             vr_sparse_finds_certificate(s))
         return VR_FOUND_FARKAS;
     else if (rows_stick && is_stuck &&
              s->epsilon <= (primal > s->task->tolerance ? SEARCH_SHARE : LEAST_SHARE) &&
@@ -326,16 +326,13 @@ static vr_finding run_guess(vr_sparse *s) {
     if (s->stage == VR_SPARSE_PRESOLVE && !vr_sparse_load_saddle(s)) return VR_FOUND_FARKAS;
     s->stage = VR_SPARSE_INTERIOR;
     const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
+    if (ending >= VR_SADDLE_ROUGH && !s->past.has_searched && vr_sparse_confirms_suspicion(s))
+        return VR_FOUND_FARKAS;
+    if (ending == VR_SADDLE_SUSPECT) return VR_FOUND_GUESS;
     vr_sparse_store_saddle(s, point_at_hand(s));
     if (ending == VR_SADDLE_STOPPED) return VR_FOUND_STOP;
     if (s->is_searching) vr_zero(s->kkt.columns, s->kkt.own);
     if (!s->is_searching) s->past.is_near = vr_max(s->saddle.primal, s->saddle.dual) < NEAR;
-    if (ending != VR_SADDLE_CLOSE && !s->past.has_searched) {
-        evaluate(s);
-        vr_copy(s->kkt.order, s->vr.w, s->direction);
-        vr_sparse_load(s, &s->point);
-        if (vr_sparse_finds_certificate(s, s->direction)) return VR_FOUND_FARKAS;
-    }
     if (ending == VR_SADDLE_DIVERGED && !s->past.has_searched)
         start_search(s, VR_FOUND_NOTHING);
     else

@@ -68,8 +68,11 @@ void vr_sparse_regularise(vr_sparse *s, double delta, double epsilon);
  * which is then in the form's point. */
 bool vr_sparse_load_saddle(vr_sparse *s);
 
-/* Makes a point of their result. It is also left in the engine's w and states. */
+/* Makes a point of their result. */
 void vr_sparse_store_saddle(vr_sparse *s, vr_point *point);
+
+/* Sets x and y from the engine's w, taken as a point and not as a correction. */
+void vr_sparse_store_point(const vr_sparse *s, vr_point *point);
 
 /* Poses a pass from a point that has been evaluated in doubled precision. */
 void vr_sparse_load(vr_sparse *s, vr_point *point);
@@ -100,8 +103,15 @@ bool vr_sparse_is_unique(vr_sparse *s);
 /* Whether the last correction is on its way along a ray, which is then left in the task's point. */
 bool vr_sparse_finds_ray(vr_sparse *s);
 
-/* Whether the rows' part of w, by node, leads to Farkas's certificate. That is left in the form's
- * point, which is evaluated before and after. */
-bool vr_sparse_finds_certificate(vr_sparse *s, const double *w);
+/* ---- sparse_farkas.c: these leave a certificate in the form's point if they find one ---- */
+
+/* From the contradiction that presolve has met. */
+bool vr_sparse_confirms_contradiction(vr_sparse *s);
+
+/* From the y of interior points. It spoils the factor. */
+bool vr_sparse_confirms_suspicion(vr_sparse *s);
+
+/* From the last pass's change of y. The point is evaluated before and after. */
+bool vr_sparse_finds_certificate(vr_sparse *s);
 
 #endif

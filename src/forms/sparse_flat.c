@@ -148,27 +148,3 @@ bool vr_sparse_finds_ray(vr_sparse *s) {
     }
     return false;
 }
-
-/* Multipliers that grow without end come ever nearer to a sum of held rows that vanishes in every
- * column that is not held. What they lack of that is taken out. */
-bool vr_sparse_finds_certificate(vr_sparse *s, const double *w) {
-    vr_sparse_engine *vr = &s->vr;
-    vr_kkt *kkt = &s->kkt;
-    vr_units *units = &s->refiner.units;
-    const int n = kkt->columns, m = s->data->A.rows;
-    double *u = s->direction, *y = s->refiner.dy, *allowed = s->search.allowed;
-    for (int k = 0; k < kkt->order; k++) u[k] = k >= n && k < n + m && vr->state[k] ? w[k] : 0;
-    vr_allowed_misses(s->data, &s->point, units, s->task->tolerance, allowed);
-    const double first = vr_largest(m, u + n);
-    bool proves = false;
-    for (int k = 0; k < MOST_PROJECTIONS && !proves && vr_largest(m, u + n) > NOTHING * first;
-         k++) {
-        vr_kkt_multiply(kkt, kkt->own, u, vr->b);
-        vr_kkt_solve(kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
-        vr_axpy(m, -1, vr->step + n, u + n);
-        for (int i = 0; i < m; i++) y[i] = -s->scaling.row[i] * u[n + i];
-        proves = vr_farkas_excess(s->data, &s->point, units, y, allowed) > 1;
-    }
-    vr_evaluate_doubled(s->data, &s->point);
-    return proves;
-}

@@ -1,9 +1,6 @@
 #include "forms/sparse.h"
 
-#include "check/certificate.h"
-
 #define SEARCH_CAUTION 1e-8 /* a certificate needs the right signs in its smallest terms too */
-#define PLAIN_EXCESS 1e3 /* of a certificate whose x may be far from the least infeasible one */
 #define ACCURACY 1e-9       /* of a solve for refinement */
 
 static const vr_data *posed_data(const vr_sparse *s) {
@@ -49,8 +46,7 @@ static void write_limits(vr_sparse *s) {
     s->presolve.count = 0;
 }
 
-/* From the engine's w. */
-static void store_point(const vr_sparse *s, vr_point *point) {
+void vr_sparse_store_point(const vr_sparse *s, vr_point *point) {
     const vr_data *data = s->data;
     const int n = data->columns;
     for (int j = 0; j < n; j++)
@@ -59,22 +55,11 @@ static void store_point(const vr_sparse *s, vr_point *point) {
         point->y[i] = -s->scaling.row[i] * s->vr.w[n + i] / objective_scale(s);
 }
 
-static bool proves_contradiction(vr_sparse *s) {
-    vr_point *point = &s->point;
-    vr_units *units = &s->refiner.units;
-    vr_postsolve_contradiction(&s->presolve, s->vr.w, s->vr.Kw);
-    vr_point_clear(s->data, point);
-    store_point(s, point);
-    vr_evaluate(s->data, point);
-    vr_allowed_misses(s->data, point, units, s->task->tolerance, s->search.allowed);
-    return vr_farkas_excess(s->data, point, units, point->y, s->search.allowed) > PLAIN_EXCESS;
-}
-
 bool vr_sparse_load_saddle(vr_sparse *s) {
     vr_saddle *ip = &s->saddle;
     write_limits(s);
     if (!s->is_searching && !vr_presolve_run(&s->presolve, ip->lower, ip->upper, ip->target)) {
-        if (proves_contradiction(s)) return false;
+        if (vr_sparse_confirms_contradiction(s)) return false;
         write_limits(s);
     }
     s->delta = s->epsilon = 0;
@@ -95,7 +80,7 @@ void vr_sparse_store_saddle(vr_sparse *s, vr_point *point) {
     vr_saddle_guess(&s->saddle, s->vr.state);
     vr_postsolve(&s->presolve, s->vr.w, s->vr.state, s->vr.Kw);
     store_states(s, point);
-    store_point(s, point);
+    vr_sparse_store_point(s, point);
 }
 
 /* ---- Passes ---- */

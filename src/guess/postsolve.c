@@ -52,12 +52,14 @@ void vr_postsolve(const vr_presolve *p, double *w, vr_state *state, double *z) {
     }
 }
 
-void vr_postsolve_contradiction(const vr_presolve *p, double *w, double *z) {
+void vr_postsolve_certificate(const vr_presolve *p, double *w, double *z) {
     const vr_kkt *kkt = p->kkt;
-    vr_zero(kkt->order, w);
     vr_zero(kkt->columns, z);
-    for (int j = 0; j < kkt->columns; j++) w[j] = vr_clamp(0, p->lower[j], p->upper[j]);
-    add_to_y(kkt, p->broken_row, -p->broken_side, w, z);
+    for (int i = kkt->columns; i < kkt->constraints; i++) {
+        const double y = -w[i];
+        w[i] = 0;
+        if (y != 0 && isfinite(y > 0 ? p->lower[i] : p->upper[i])) add_to_y(kkt, i, y, w, z);
+    }
     for (const vr_reduction *r = p->reductions + p->count; r-- > p->reductions;) {
         if (r->kind != VR_TIGHTENED || r->side * multiplier_of(kkt, r->node, w, z) >= 0) continue;
         if (r->node < kkt->columns) w[r->node] = r->limit;

@@ -345,3 +345,9 @@ bool vr_presolve_run(vr_presolve *p, double *lower, double *upper, double *cost)
     if (p->broken_row == VR_NONE) seek_contradiction(p);
     return p->broken_row == VR_NONE;
 }
+
+void vr_presolve_contradiction(const vr_presolve *p, double *w) {
+    vr_zero(p->kkt->order, w);
+    for (int j = 0; j < p->kkt->columns; j++) w[j] = vr_clamp(0, p->lower[j], p->upper[j]);
+    w[p->broken_row] = p->broken_side;
+}

@@ -45,12 +45,15 @@ void vr_presolve_lay_out(vr_presolve *p, vr_arena *arena, const vr_kkt *kkt);
 /* Changes the limits and costs. Returns false if it meets a contradiction; they are then spoilt. */
 bool vr_presolve_run(vr_presolve *p, double *lower, double *upper, double *cost);
 
-/* ---- postsolve.c. w holds x and −y by node, and z has room for a vector by node. ---- */
+/* Writes the certificate of that contradiction, and an x. Here and below, w holds x and −y. */
+void vr_presolve_contradiction(const vr_presolve *p, double *w);
+
+/* ---- postsolve.c; z has room for a vector by node ---- */
 
 /* Turns a point of the reduced problem and its states into those of the given one. */
 void vr_postsolve(const vr_presolve *p, double *w, vr_state *state, double *z);
 
-/* After a contradiction: writes a certificate, and an x at the bounds that it rests on. */
-void vr_postsolve_contradiction(const vr_presolve *p, double *w, double *z);
+/* The same for Farkas's certificate. x moves to the implied bounds that it rests on. */
+void vr_postsolve_certificate(const vr_presolve *p, double *w, double *z);
 
 #endif

@@ -11,6 +11,7 @@
 #define NO_GAP 1e-15
 #define ROUGH 1e-6
 
+#define SUSPECT 1e2 /* times its start, for y */
 #define MARGIN 5.0 /* of the first distances and multipliers, over their estimates */
 
 enum { MOST_STEPS = 300, MOST_IDLE_STEPS = 15, FEW_CHANGES = 5 };
@@ -22,6 +23,7 @@ void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ord
         *by_node[k] = vr_take_doubles(arena, kkt->order);
     ip->lower = vr_take_doubles(arena, kkt->constraints);
     ip->upper = vr_take_doubles(arena, kkt->constraints);
+    ip->is_out = vr_take(arena, (size_t)kkt->order, sizeof *ip->is_out);
     ip->node = vr_take_ints(arena, kkt->constraints);
     vr_barrier_lay_out(&ip->barrier, arena, kkt->constraints);
     const double solves = ordering->multiplications / ordering->entries; /* a factor is worth */
@@ -38,6 +40,7 @@ static void factor_with_weights(vr_saddle *ip) {
         kkt->K.diagonal[k] +=
             kkt->own[k] + vr_clamp(kkt->usual[k] * (k < kkt->columns ? 1 : ip->epsilon),
                                    -REGULARISATION, REGULARISATION);
+    memcpy(kkt->K.is_out, ip->is_out, (size_t)kkt->order * sizeof *ip->is_out);
     vr_ldl_factor(kkt->ldl, &kkt->K);
     kkt->is_factored = true;
 }
@@ -104,7 +107,7 @@ static void find_estimates(vr_saddle *ip) {
     for (int k = 0; k < kkt->order; k++) {
         const double near = k < end ? vr_clamp(0, ip->lower[k], ip->upper[k]) : ip->target[k];
         *(k < n ? &ip->w[k] : &ip->s[k]) = near;
-        kkt->K.is_out[k] = k < n ? ip->lower[k] == ip->upper[k] : k < end && !has_limit(ip, k);
+        ip->is_out[k] = k < n ? ip->lower[k] == ip->upper[k] : k < end && !has_limit(ip, k);
         if (k < n)
             ip->s[k] = -ip->target[k], kkt->K.diagonal[k] += has_limit(ip, k) ? 1 : 1e-3;
         else if (k < end)
@@ -145,12 +148,13 @@ void vr_saddle_start(vr_saddle *ip) {
         ip->node[b->count - 1] = k;
         if (b->weight[b->count - 1] > 0) continue;
         b->count--; /* its limits are out of reach */
-        if (k >= n) ip->kkt->K.is_out[k] = true, ip->w[k] = 0;
+        if (k >= n) ip->is_out[k] = true, ip->w[k] = 0;
     }
     vr_kkt_multiply(ip->kkt, ip->kkt->own, ip->w, ip->Kw);
     vr_fill(3, INFINITY, ip->least);
     ip->primal = ip->dual = INFINITY;
     ip->idle_steps = 0;
+    ip->suspect_y = SUSPECT * z_size;
 }
 
 /* ---- The run ---- */
@@ -160,7 +164,7 @@ static void find_errors(vr_saddle *ip) {
     const vr_barrier *b = &ip->barrier;
     const int n = kkt->columns, end = kkt->constraints;
     double *left = ip->b, dual = 0, objective = 0;
-    for (int k = 0; k < kkt->order; k++) left[k] = kkt->K.is_out[k] ? 0 : ip->s[k] - ip->Kw[k];
+    for (int k = 0; k < kkt->order; k++) left[k] = ip->is_out[k] ? 0 : ip->s[k] - ip->Kw[k];
     for (int at = 0; at < b->count; at++) {
         const int k = ip->node[at];
         const double z = b->lower.z[at] - b->upper.z[at];
@@ -177,6 +181,20 @@ static void find_errors(vr_saddle *ip) {
 
     if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
     ip->gap = b->mu * b->bounds / (1 + objective);
+}
+
+/* Farkas's sum yᵀb − zᵀbounds comes to yᵀ(what the rows miss by), less what μ and c account for. */
+static bool is_suspect(vr_saddle *ip) {
+    const vr_kkt *kkt = ip->kkt;
+    const vr_barrier *b = &ip->barrier;
+    const int n = kkt->columns, m = kkt->constraints - n;
+    const double y = vr_largest(m, ip->w + n);
+    if (y < ip->suspect_y) return false;
+    double excess = -b->mu * b->bounds;
+    for (int k = n; k < n + m; k++) excess += ip->w[k] * (ip->Kw[k] - ip->s[k]);
+    if (!(excess > 0)) return false;
+    ip->suspect_y = 3 * y;
+    return true;
 }
 
 vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
@@ -197,6 +215,7 @@ vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
         for (int k = 0; k < 3; k++)
             if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > CLOSE / 1e3)
                 ip->least[k] = errors[k], ip->idle_steps = 0;
+        if (is_suspect(ip)) return VR_SADDLE_SUSPECT;
     }
     return vr_max(ip->primal, ip->gap) > ROUGH || ip->dual > sqrt(ROUGH) ? VR_SADDLE_DIVERGED
                                                                          : VR_SADDLE_ROUGH;

@@ -11,6 +11,7 @@ typedef enum vr_saddle_ending {
     VR_SADDLE_STOPPED,
     VR_SADDLE_CLOSE,
     VR_SADDLE_ROUGH,   /* the steps gained no more */
+    VR_SADDLE_SUSPECT, /* y has grown as it does if there is no feasible point */
     VR_SADDLE_DIVERGED /* as they do if there is no optimum */
 } vr_saddle_ending;
 
@@ -21,6 +22,7 @@ typedef struct vr_saddle {
     /* The caller writes these: the limits of each column and row of A, and c, 0 and f by node. */
     double *lower, *upper, *target;
 
+    bool *is_out; /* by node: a fixed column, or a row without limits */
     int *node;      /* of each of the barrier's variables */
     double *s;      /* by node: a row's slack, or the value that it must have */
     double *w, *Kw; /* x, −y and Ex − f */
@@ -28,6 +30,7 @@ typedef struct vr_saddle {
     double epsilon;           /* as a share of the usual ε² */
     double primal, dual, gap; /* relative errors */
     double least[3];          /* of the first two and of μ, so far */
+    double suspect_y;         /* the size from which on y is */
     int idle_steps;           /* since that was lowered */
 } vr_saddle;
 
@@ -35,7 +38,7 @@ void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ord
 
 void vr_saddle_start(vr_saddle *ip);
 
-/* After a stop, another call goes on. */
+/* After a stop or a suspicion, another call goes on. */
 vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor);
 
 /* Writes a state for each column and row of A. */
