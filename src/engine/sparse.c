@@ -148,3 +148,11 @@ vr_ending vr_sparse_engine_run(vr_sparse_engine *vr) {
     }
     return VR_ENGINE_STALLED;
 }
+
+bool vr_sparse_engine_lags_in_rows(const vr_sparse_engine *vr) {
+    const vr_kkt *kkt = vr->kkt;
+    double balance = 0;
+    for (int k = 0; k < kkt->constraints; k++)
+        if (!kkt->K.is_out[k]) balance += (kkt->K.diagonal[k] - kkt->own[k]) * vr->w[k] * vr->w[k];
+    return balance < 0;
+}

@@ -37,6 +37,9 @@ void vr_sparse_engine_start(vr_sparse_engine *vr);
 /* After a stop, another call goes on. */
 vr_ending vr_sparse_engine_run(vr_sparse_engine *vr);
 
+/* Whether ε has held the last correction back more than δ has: ε²‖dy‖² > δ‖dx‖². */
+bool vr_sparse_engine_lags_in_rows(const vr_sparse_engine *vr);
+
 /* ---- Single steps ---- */
 
 void vr_sparse_engine_hold(vr_sparse_engine *vr, int k, int state);

@@ -228,7 +228,8 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     const bool rows_stall = primal > VR_CONVERGED && primal > STALL * past->primal;
     const bool meets_rows = primal <= VR_CONVERGED || (rows_stall && may_stall(s, primal));
     const bool is_stationary = vr_has_multipliers(data, point, units, s->vr.b);
-    const bool gradient_stalls = !is_stationary && dual > STALL * past->dual;
+    const bool rows_lead = primal > VR_CONVERGED && !rows_stall && vr_sparse_engine_lags_in_rows(&s->vr);
+    const bool gradient_stalls = !is_stationary && !rows_lead && dual > STALL * past->dual;
     const bool is_stuck = primal > STUCK * past->primal;
     const bool x_stalls = past->step > 0 && step >= past->step / 2;
     point->x_error = vr_max(step, remaining);
@@ -326,7 +327,7 @@ static vr_finding run_guess(vr_sparse *s) {
     if (s->stage == VR_SPARSE_PRESOLVE && !vr_sparse_load_saddle(s)) return VR_FOUND_FARKAS;
     s->stage = VR_SPARSE_INTERIOR;
     const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
-    if (ending >= VR_SADDLE_ROUGH && !s->past.has_searched && vr_sparse_confirms_suspicion(s))
+    if (ending >= VR_SADDLE_SUSPECT && !s->past.has_searched && vr_sparse_confirms_suspicion(s))
         return VR_FOUND_FARKAS;
     if (ending == VR_SADDLE_SUSPECT) return VR_FOUND_GUESS;
     vr_sparse_store_saddle(s, point_at_hand(s));

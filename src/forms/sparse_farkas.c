@@ -24,8 +24,9 @@ static double excess_of(vr_sparse *s, const double *u) {
 }
 
 /* Takes out of K the rows whose u is noise or has no limit to push against, and brings in the
- * columns in which the sum of the others must vanish. Leaves that sum in b. */
-static void choose_nodes(vr_sparse *s, double *u, double noise, double *b) {
+ * columns in which the sum of the others must vanish. Leaves that sum in b, and returns whether it
+ * vanishes. */
+static bool choose_nodes(vr_sparse *s, double *u, double noise, double *b) {
     const vr_data *data = s->data;
     vr_kkt *kkt = &s->kkt;
     const int n = kkt->columns;
@@ -35,11 +36,14 @@ static void choose_nodes(vr_sparse *s, double *u, double noise, double *b) {
         if (kkt->K.is_out[k]) u[k] = 0;
     }
     vr_kkt_multiply(kkt, kkt->own, u, b);
+    bool is_met = true;
     for (int j = 0; j < n; j++) {
         const bool is_boxed = isfinite(data->upper[j] - data->lower[j]);
         if (!is_boxed && (fabs(b[j]) < noise || isinf(b[j] > 0 ? data->lower[j] : data->upper[j])))
             kkt->K.is_out[j] = false;
+        is_met &= kkt->K.is_out[j] || b[j] == 0;
     }
+    return is_met;
 }
 
 /* Projects the rows' part of the engine's w until its excess is above `least`. */
@@ -54,7 +58,8 @@ static bool purify(vr_sparse *s, double share_of_noise, double least) {
     if (s->delta == 0) vr_sparse_regularise(s, 1, 1);
     const double first = vr_largest(m, u + n);
     for (int k = 0; k < MOST_PROJECTIONS && vr_largest(m, u + n) > NOTHING * first; k++) {
-        choose_nodes(s, u, k ? 0 : share_of_noise * first, vr->b);
+        const bool is_met = choose_nodes(s, u, k ? 0 : share_of_noise * first, vr->b);
+        if (k && is_met) break;
         vr_kkt_solve(kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
         vr_axpy(m, -1, vr->step + n, u + n);
         if (excess_of(s, u) > least) return true;

@@ -180,7 +180,7 @@ static void find_errors(vr_saddle *ip) {
     ip->dual = dual / (1 + vr_largest(n, ip->s));
 
     if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
-    ip->gap = b->mu * b->bounds / (1 + objective);
+    ip->gap = b->mu * b->bounds / (ip->objective_size = 1 + objective);
 }
 
 /* Farkas's sum yᵀb − zᵀbounds comes to yᵀ(what the rows miss by), less what μ and c account for. */
@@ -190,7 +190,7 @@ static bool is_suspect(vr_saddle *ip) {
     const int n = kkt->columns, m = kkt->constraints - n;
     const double y = vr_largest(m, ip->w + n);
     if (y < ip->suspect_y) return false;
-    double excess = -b->mu * b->bounds;
+    double excess = -b->mu * b->bounds - ip->objective_size;
     for (int k = n; k < n + m; k++) excess += ip->w[k] * (ip->Kw[k] - ip->s[k]);
     if (!(excess > 0)) return false;
     ip->suspect_y = 3 * y;

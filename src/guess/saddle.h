@@ -30,6 +30,7 @@ typedef struct vr_saddle {
     double epsilon;           /* as a share of the usual ε² */
     double primal, dual, gap; /* relative errors */
     double least[3];          /* of the first two and of μ, so far */
+    double objective_size;    /* the sum of the sizes of its terms, and 1 */
     double suspect_y;         /* the size from which on y is */
     int idle_steps;           /* since that was lowered */
 } vr_saddle;
