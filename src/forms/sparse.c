@@ -165,7 +165,8 @@ static vr_finding give_up(vr_sparse *s) {
 
 static bool confirms_objective(vr_sparse *s) {
     vr_point *other = s->task->point;
-    if (s->search.residual > VR_CONVERGED) return give_up(s) == VR_FOUND_OPTIMUM;
+    if (s->search.residual > VR_CONVERGED) /* it too misses by rounding */
+        return give_up(s) == VR_FOUND_OPTIMUM || s->past.primal <= DBL_EPSILON / 2;
     vr_point_copy(s->data, &s->search.point, other);
     vr_evaluate_doubled(s->data, other);
     for (int j = 0; j < s->data->columns; j++) s->refiner.dx[j] = other->x[j] - s->point.x[j];
@@ -209,7 +210,7 @@ static bool may_stall(vr_sparse *s, double primal) {
     if (primal > HARMLESS && primal < STUCK * s->past.primal) return false;
     const bool has_tried_all = s->epsilon <= LEAST_SHARE;
     if (vr_meets_rows_to_rounding(s->data, &s->point, units))
-        return has_tried_all ||
+        return has_tried_all || (s->past.has_searched && s->past.is_feasible) ||
                !vr_could_hide_contradiction(s->data, &s->point, units, primal, s->task->tolerance);
     if (!(has_tried_all && primal <= UNRESOLVED)) return false;
     vr_allowed_misses(s->data, &s->point, units, s->task->tolerance, s->search.allowed);
@@ -305,8 +306,9 @@ static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
     point->x_error += vr_error_from_uncertainty(s->data, point, &s->refiner);
     const vr_units *units = &s->refiner.units;
     const double x = vr_x_size(s->data, units, point);
-    /* Far out, what looks level may lead down. */
-    if ((point->uniqueness != VR_UNIQUE && x > VR_FAR_OFF) ||
+    /* Far out, what looks level may lead down, unless it is level to far below rounding. */
+    const bool is_level = vr_is_linear(s->data) && past->dual <= HARMLESS;
+    if ((point->uniqueness != VR_UNIQUE && x > VR_FAR_OFF && !is_level) ||
         !vr_is_objective_sure(s->data, point, units, point->x_error, 0, s->task->tolerance))
         return VR_FOUND_NOTHING;
     if (x == units->least_x)
