@@ -190,7 +190,7 @@ def load(path: Path) -> list[Run]:
 
 def section(family: str, runs: list[Run], folder: Path) -> str:
     parts = list(report.tables(family, runs))
-    if family not in ("stream", "sequences", "applications"):
+    if family not in ("stream", "sequences", "applications", "sparse-applications"):
         fewest = with_threads(runs, min(run.threads for run in runs))
         draw = plots.heat_map if family == "sweep" else plots.figure
         pages.save(draw(fewest), folder / f"plots/{family}.png")

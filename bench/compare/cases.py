@@ -14,11 +14,13 @@ import numpy as np
 
 from . import applications as apps
 from . import problems
+from . import sparse_applications as sparse_apps
 from .checker import Problem
 
 QP_PEERS: tuple[str, ...] = ("daqp", "quadprog", "piqp", "proxqp")
 NNLS_PEERS = ("scipy", "daqp", "piqp")
 SIMPLEX_PEERS = ("highs", "clp-dual", "clp-primal", "glpk-dual", "glpk-primal")
+INTERIOR_PEERS = ("piqp", "clarabel")
 LP_PEERS: tuple[str, ...] = (*SIMPLEX_PEERS, "highs-ipm", "piqp")
 
 
@@ -169,12 +171,26 @@ def sparse() -> Iterator[Case]:
         for entries in 3, 10, 30:
             for m in 30, 100, 300, 1000:
                 kind, arguments = f"{pattern}, {entries} a column", (pattern, entries, m)
-                peers = (*LP_PEERS, "daqp")
+                peers = (*LP_PEERS, "clarabel", "daqp")
                 if m > 100:  # GLPK and DAQP fall behind
-                    peers = ("highs", "highs-ipm", "clp-dual", "clp-primal", "piqp")
+                    peers = ("highs", "highs-ipm", "clp-dual", "clp-primal", *INTERIOR_PEERS)
                 yield Case(
                     kind, m, peers, problems.sparse_lp, arguments, m > 300, False, patience=2
                 )
+
+
+def sparse_applications() -> Iterator[Case]:
+    for kind, generator, sizes, more in (
+        ("deconvolution", sparse_apps.deconvolution, (2000, 20_000), ()),
+        ("isotonic fit", sparse_apps.isotonic_fit, (5000, 50_000), ()),
+        ("obstacle problem", sparse_apps.obstacle, (2500, 22_500), ()),
+        ("factor portfolio", sparse_apps.factor_portfolio, (1000, 10_000), ()),
+        ("control", sparse_apps.control, (25, 300), ()),
+        ("hourly storage", sparse_apps.storage, (8760,), ("highs", "highs-ipm")),
+    ):
+        for size in sizes:
+            peers = (*INTERIOR_PEERS, "osqp", *more)
+            yield Case(kind, size, peers, generator, (size,), parallel=False, patience=4)
 
 
 @cache
@@ -228,7 +244,7 @@ def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
 GENERATED = {
     f.__name__: f
     for f in (nnls, tall, constrained, many, lp, qp, applications, sweep, accuracy, sparse)
-}
+} | {"sparse-applications": sparse_applications}
 FROM_FILES = {f.__name__: f for f in (sequences, files)}
 
 # Besides the large cases, a run of all families leaves out these sizes, to stay short.
@@ -239,6 +255,7 @@ SLOW = {
     "lp": (400, 5000),
     "sweep": (50, 1500, 15_000),
     "sparse": (300,),
+    "sparse-applications": (8760, 10_000, 20_000, 22_500, 50_000),
 }
 
 
@@ -259,6 +276,7 @@ SIZES = {
     "sweep": "rows",
     "accuracy": "condition, or m",
     "sparse": "rows",
+    "sparse-applications": "points, assets or steps",
     "sequences": "variables",
     "files": "rows + columns",
 }

@@ -161,7 +161,7 @@ def tables(family: str, runs: list[Run]) -> Iterator[str]:
             yield from (by_case_and_solver(g, x_error) for g in grouped(these, "kind").values())
         elif family in ("tall", "many", "stream", "sequences"):
             yield by_case_and_solver(these)
-        elif family == "applications":
+        elif family in ("applications", "sparse-applications"):
             yield by_case(these)
         elif family == "sweep":  # the heat map has its ratios
             yield from steepest_growth(these)

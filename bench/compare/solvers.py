@@ -75,6 +75,31 @@ def quadratic(p: Problem) -> Callable[[], tuple[Array, Array]]:
     return lambda: (P, p.c)
 
 
+def sparse_quadratic(p: Problem) -> Callable[[], tuple[Matrix, Array]]:
+    """The same with the upper triangle of a sparse P."""
+    if p.E is None:
+        P = by_columns((p.columns, p.columns) if p.P is None else sp.triu(p.P))
+        return lambda: (P, p.c)
+    E = by_columns(p.E)
+    return lambda: (sp.triu(E.T @ E, format="csc"), p.c - p.f @ E)
+
+
+def with_bounds(p: Problem) -> tuple[Matrix, Array, Array]:
+    """The rows and their limits, followed by a row for each variable that has a bound."""
+    keep = bounded(p)
+    A = sp.vstack([sp.csr_array(p.A), sp.eye_array(p.columns, format="csr")[keep]], format="csr")
+    return A, np.r_[p.row_lower, p.lower[keep]], np.r_[p.row_upper, p.upper[keep]]
+
+
+def one_sided(lower: Array, upper: Array) -> tuple[Any, Any, Array, int]:
+    """Rows as sign × row[index] ≥ b: the index, the sign, b, and how many equalities lead."""
+    equal = lower == upper
+    groups = [np.flatnonzero(g) for g in (equal, ~equal & (lower > -np.inf))]
+    groups.append(np.flatnonzero(~equal & (upper < np.inf)))
+    index, sign = np.concatenate(groups), np.repeat([1, 1, -1], [len(g) for g in groups])
+    return index, sign, np.where(sign > 0, lower[index], -upper[index]), len(groups[0])
+
+
 def dense(p: Problem) -> Problem:
     """For the solvers that take no sparse matrices."""
     return Problem(**{k: v.toarray(order="C") if sp.issparse(v) else v for k, v in p.parts.items()})
@@ -237,12 +262,8 @@ def quadprog(p: Problem, _: Request) -> Job:
     p = dense(p)
     solve, objective = import_module("quadprog").solve_qp, quadratic(p)
     lower, upper = np.r_[p.row_lower, p.lower], np.r_[p.row_upper, p.upper]
-    equal = lower == upper
-    groups = [np.flatnonzero(g) for g in (equal, ~equal & (lower > -np.inf))]
-    groups.append(np.flatnonzero(~equal & (upper < np.inf)))
-    index, sign = np.concatenate(groups), np.repeat([1, 1, -1], [len(g) for g in groups])
+    index, sign, b, equalities = one_sided(lower, upper)
     C = (np.r_[p.A, np.eye(p.columns)][index] * sign[:, None]).T
-    b, equalities = np.where(sign > 0, lower[index], -upper[index]), len(groups[0])
 
     def call() -> Any:
         P, c = objective()
@@ -257,14 +278,12 @@ def quadprog(p: Problem, _: Request) -> Job:
 
 def piqp(p: Problem, ask: Request) -> Job:
     module, equal = import_module("piqp"), p.row_lower == p.row_upper
-    sparse = sp.issparse(p.A)
+    sparse = any(map(sp.issparse, (p.A, p.E, p.P)))
     layout = by_columns if sparse else np.asfortranarray
     vectors = {"b": p.row_lower[equal], "h_l": p.row_lower[~equal], "h_u": p.row_upper[~equal]}
     vectors |= {"x_l": p.lower, "x_u": p.upper}
     rows = {"A": layout(p.A[equal]), "G": layout(p.A[~equal])}
-    if sparse:
-        upper = by_columns((p.columns, p.columns) if p.P is None else sp.triu(p.P))
-    objective = (lambda: (upper, p.c)) if sparse else quadratic(p)
+    objective = sparse_quadratic(p) if sparse else quadratic(p)
 
     def solve(solver: Any) -> Any:
         status, r = solver.solve(), solver.result
@@ -328,9 +347,9 @@ def proxqp(p: Problem, ask: Request) -> Job:
 
 
 def osqp(p: Problem, ask: Request) -> Job:
-    module, keep = import_module("osqp"), bounded(p)
-    P, A = by_columns(sp.triu(p.P)), by_columns(np.r_[p.A, np.eye(p.columns)[keep]])
-    limits = {"l": np.r_[p.row_lower, p.lower[keep]], "u": np.r_[p.row_upper, p.upper[keep]]}
+    module, objective = import_module("osqp"), sparse_quadratic(p)
+    rows, lower, upper = with_bounds(p)
+    A, limits = by_columns(rows), {"l": lower, "u": upper}
     settings = {"eps_abs": ask.tolerance, "eps_rel": ask.tolerance, "max_iter": MANY}
     solver = module.OSQP()
 
@@ -339,7 +358,7 @@ def osqp(p: Problem, ask: Request) -> Job:
         solver = module.OSQP()
 
     def start() -> Any:
-        solver.setup(P, p.c, A, **limits, **settings, polishing=True, verbose=False)
+        solver.setup(*objective(), A, **limits, **settings, polishing=True, verbose=False)
         return solver, solver.solve(raise_error=False)
 
     def resume(first: Any) -> Any:
@@ -347,6 +366,26 @@ def osqp(p: Problem, ask: Request) -> Job:
         return None, first[0].solve(raise_error=False)
 
     return Job(start, lambda r: Answer("optimal", r[1].x, -r[1].y[: p.rows]), resume, reset)
+
+
+def clarabel(p: Problem, ask: Request) -> Job:
+    """It takes b − Ax in a cone: zero for the equalities, and not negative for the rest."""
+    module, objective = import_module("clarabel"), sparse_quadratic(p)
+    rows, lower, upper = with_bounds(p)
+    index, sign, b, equalities = one_sided(lower, upper)
+    A = by_columns(sp.diags_array(-1.0 * sign) @ rows[index])
+    cones = [module.ZeroConeT(equalities), module.NonnegativeConeT(len(b) - equalities)]
+    s = module.DefaultSettings()
+    s.verbose, s.max_threads = False, ask.threads
+    s.tol_feas = s.tol_gap_abs = s.tol_gap_rel = ask.tolerance
+
+    def read(r: Any) -> Answer:
+        # A point at which it gave up may still pass the check.
+        claims = {"PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
+        status = claims.get(str(r.status).removeprefix("Almost"), "optimal")
+        return Answer(status, r.x, np.bincount(index, sign * r.z, len(lower))[: p.rows])
+
+    return Job(lambda: module.DefaultSolver(*objective(), A, -b, cones, s).solve(), read)
 
 
 # ---- Linear programs -------------------------------------------------------------------------
@@ -457,6 +496,7 @@ SOLVERS: dict[str, tuple[str, Adapter]] = {
     "daqp": ("daqp", daqp),
     "quadprog": ("quadprog", partial(stepwise, quadprog)),
     "piqp": ("piqp", partial(stepwise, piqp)),
+    "clarabel": ("clarabel", clarabel),
     "proxqp": ("proxsuite", partial(stepwise, proxqp)),
     "osqp": ("osqp", partial(stepwise, osqp)),
     "highs": ("highspy", partial(highs, "choose")),

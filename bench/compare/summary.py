@@ -21,6 +21,7 @@ HEADLINES = {
     "applications": ("Dense applications", "PIQP"),
     "sweep": ("Sweep of shapes and objectives", "PIQP"),
     "sparse": ("Sparse LPs", "HiGHS"),
+    "sparse-applications": ("Sparse applications", "Clarabel"),
     "files": ("Model files", "HiGHS"),
 }
 HEADER = ["Problems", "Sizes", "Against the fastest peer", "Worst case", "Against a familiar tool"]
