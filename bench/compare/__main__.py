@@ -18,11 +18,12 @@ from typing import NamedTuple
 from threadpoolctl import threadpool_info
 
 from . import baseline, builds, cases, pages, plots, report, runner, summary
-from .runs import BASELINE, BUILDS, OURS, Run, grouped, ours, with_threads
+from .runs import BASELINE, BUILDS, COLD, OURS, Run, grouped, with_threads
 from .solvers import SOLVERS, clp_library, vrsolve
 
 # The folder in which a wheel keeps its BLAS, and who calls that. Any other is the system's.
 BLAS_USERS = {"numpy.libs": "NumPy", "scipy.libs": "SciPy", "scipy_openblas32/": "vrsolve"}
+UNPLOTTED = "stream", "sequences", "applications", "sparse-applications", "re-solves", "banded"
 
 
 def parse() -> argparse.Namespace:
@@ -32,9 +33,10 @@ def parse() -> argparse.Namespace:
         "what",
         nargs="*",
         metavar="FAMILY|FOLDER",
-        help=f"of {', '.join(cases.SIZES)}; a folder of models alone runs the last two",
+        help=f"of {', '.join(cases.SIZES)}; a folder of models alone runs sequences and files",
     )
     add("--models", type=Path, metavar="FOLDER", help="adds a folder of models to the families")
+    add("--large-models", type=Path, metavar="FOLDER", help="the same, for large-files alone")
     add("--full", action="store_true", help="add the large sizes")
     add("--match", default="", metavar="REGEX", help="only cases whose name holds a match")
     add("--only", metavar="SOLVER,…", help="only solvers whose names start so")
@@ -44,7 +46,7 @@ def parse() -> argparse.Namespace:
         "--limit",
         type=float,
         metavar="SECONDS",
-        help="for a peer (default: 2 to 12, by our time); on model files, for all (default: 10)",
+        help="for a peer (default: 2 to 12, by our time); on model files, for all (10 or 60)",
     )
     add("--baseline", metavar="COMMIT", help="also run vrsolve as it was at that commit")
     add("--list", action="store_true", help="name the cases and run nothing")
@@ -55,18 +57,21 @@ def parse() -> argparse.Namespace:
     families = [word for word in options.what if word in cases.SIZES]
     folders = [Path(word) for word in options.what if word not in cases.SIZES]
     if folders and not families:
-        families = list(cases.FROM_FILES)
-    options.folders = folders + ([options.models] if options.models else [])
-    for folder in options.folders:
+        families = ["sequences", "files"]
+    folders += [options.models] if options.models else []
+    large = [options.large_models] if options.large_models else []
+    options.folders = dict.fromkeys(cases.FROM_FILES, folders)
+    if large or "large-files" not in families:
+        options.folders["large-files"] = large
+    for folder in folders + large:
         if not folder.is_dir():
             parser.error(f"{folder} is neither a family nor a folder")
     options.brief = not (families or options.full or options.match)
-    has_models = options.folders or options.saved
-    options.families = families or [
-        f for f in cases.SIZES if has_models or f not in cases.FROM_FILES
-    ]
-    if not has_models and set(families) & set(cases.FROM_FILES):
+    lacking = {f for f, found in options.folders.items() if not (found or options.saved)}
+    options.families = families or [f for f in cases.SIZES if f not in lacking]
+    if lacking & set(families):
         parser.error("these families need a folder of models")
+    options.families += ["large-files"] * bool(large and "large-files" not in options.families)
     options.solvers = tuple((options.only or "").split(","))
     for name in options.solvers:
         if not any(solver.startswith(name) for solver in SOLVERS):
@@ -82,7 +87,10 @@ def parse() -> argparse.Namespace:
         parser.error("a run with --baseline is neither published nor saved for --saved")
     if options.baseline and not OURS.startswith(options.solvers):
         parser.error("--baseline needs vrsolve among the solvers of --only")
-    options.filtered = bool(options.match or options.only or options.threads or options.baseline)
+    # Model files take long, so they may be published with fewer peers.
+    only_files = set(options.families) <= set(cases.FILES) and OURS.startswith(options.solvers)
+    only = options.only and not (only_files and options.publish and not options.saved)
+    options.filtered = bool(options.match or only or options.threads or options.baseline)
     if options.filtered and (options.publish or options.saved):
         parser.error("--publish and --saved take whole families: no --match, --only or --threads")
     return options
@@ -149,7 +157,7 @@ def run_family(family: str, options: argparse.Namespace) -> Iterator[Run]:
     if family in cases.GENERATED:
         chosen = cases.GENERATED[family]()
     else:
-        chosen = cases.FROM_FILES[family](cases.model_files(*options.folders))
+        chosen = cases.FROM_FILES[family](cases.model_files(*options.folders[family]))
     for case in chosen:
         runs = list(entrants(family, case, options))
         fits = cases.is_quick(family, case) if options.brief else options.full or not case.large
@@ -190,7 +198,7 @@ def load(path: Path) -> list[Run]:
 
 def section(family: str, runs: list[Run], folder: Path) -> str:
     parts = list(report.tables(family, runs))
-    if family not in ("stream", "sequences", "applications", "sparse-applications"):
+    if family not in UNPLOTTED:
         fewest = with_threads(runs, min(run.threads for run in runs))
         draw = plots.heat_map if family == "sweep" else plots.figure
         pages.save(draw(fewest), folder / f"plots/{family}.png")
@@ -232,7 +240,7 @@ def main() -> int:
     options = parse()
     options.builds = enter_builds(options.baseline)
     software = versions()  # which also imports every peer, once, before any fork
-    if options.folders and not runner.installed("highspy"):
+    if any(options.folders.values()) and not runner.installed("highspy"):
         sys.exit("bench: model files are read with highspy, which is missing")
     folder = pages.RESULTS / "filtered" if options.filtered else pages.RESULTS
     (folder / "plots").mkdir(parents=True, exist_ok=True)
@@ -247,6 +255,7 @@ def main() -> int:
             words = [family] + ["FOLDER"] * (family in cases.FROM_FILES) + ["--full"] * options.full
             words += ["--rounds", str(options.rounds)] * (options.rounds != 3)
             words += ["--limit", str(options.limit)] * bool(options.limit)
+            words += ["--only", options.only] * bool(options.only)
             command = shlex.join(["compare", *(sys.argv[1:] if options.filtered else words)])
             path.with_suffix(".txt").write_text(pages.provenance(command))
             results[family] = runs
@@ -272,11 +281,14 @@ def main() -> int:
 
     if shared["summary"].rows and any(run.solver not in BUILDS for run in everything):
         print("\n" + pages.table(summary.HEADER, shared["summary"].rows, pad=True))
+    for family, runs in results.items():
+        for part in report.key_figures(family, with_threads(runs, options.threads or 1)):
+            print("\n" + part)
     if changes:
         print(f"\n{legend}\n\n{pages.table(baseline.HEADER, changes, pad=True)}")
-    failures = [run for run in ours(everything) if not run.passed]
+    failures = [run for run in everything if run.solver in (OURS, COLD) and not run.passed]
     for run in failures:
-        print(f"vrsolve on {run.family} {run.case}: {report.outcome(run)}")
+        print(f"{run.solver} on {run.family} {run.case}: {report.outcome(run)}")
     print(f"\nTables, CSV and plots: {folder / 'compare.md'}")
     return 1 if failures else 0
 

@@ -6,16 +6,17 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from . import applications as apps
-from . import problems
+from . import changes, problems
 from . import sparse_applications as sparse_apps
 from .checker import Problem
+from .runs import COLD
 
 QP_PEERS: tuple[str, ...] = ("daqp", "quadprog", "piqp", "proxqp")
 NNLS_PEERS = ("scipy", "daqp", "piqp")
@@ -37,7 +38,7 @@ class Case:
     own_clock: bool = False
     file: str = ""
     patience: float = 15  # a peer may take this many times as long as we do, within PEER_LIMITS
-    same_limit: bool = False  # or every solver has one time limit, vrsolve too
+    same_limit: float = 0  # or every solver has so many seconds, vrsolve too
 
     @property
     def name(self) -> str:
@@ -193,6 +194,18 @@ def sparse_applications() -> Iterator[Case]:
             yield Case(kind, size, peers, generator, (size,), parallel=False, patience=4)
 
 
+def re_solves() -> Iterator[Case]:
+    for name, change in ("one bound", changes.one_bound), ("1% of the costs", changes.some_costs):
+        for case in sparse_applications():
+            generator, kind = partial(changes.changed, case.build, change), f"{name}, {case.kind}"
+            yield Case(kind, case.size, (COLD,), generator, case.arguments, False, False, True)
+
+
+def banded() -> Iterator[Case]:
+    for n in 100_000, 1_000_000:
+        yield Case("NNLS", n, (), sparse_apps.banded_nnls, (n,), parallel=False)
+
+
 @cache
 def model_files(*folders: Path) -> dict[Path, Problem]:
     """The models below some folders, with numbers in their names in numerical order."""
@@ -218,14 +231,22 @@ def file_peers(p: Problem) -> tuple[str, ...]:
     """The dense active-set solvers get the models that are small enough for them to lead."""
     size = p.rows + p.columns
     if p.P is None:
-        return (*SIMPLEX_PEERS, "piqp") + ("daqp",) * (size <= 200)
-    return ("highs", "piqp") + ("daqp", "quadprog") * (size <= 1100)
+        return (*SIMPLEX_PEERS, "highs-ipm", *INTERIOR_PEERS) + ("daqp",) * (size <= 200)
+    return ("highs", *INTERIOR_PEERS) + ("daqp", "quadprog") * (size <= 1100)
 
 
-def files(models: dict[Path, Problem]) -> Iterator[Case]:
+def large_file_peers(p: Problem) -> tuple[str, ...]:
+    return ("highs", "highs-ipm") * (p.P is None) + INTERIOR_PEERS
+
+
+def files(
+    peers: Callable[[Problem], tuple[str, ...]], limit: float, models: dict[Path, Problem]
+) -> Iterator[Case]:
     for path, p in models.items():
-        kind, size, peers = path.resolve().parent.name, p.rows + p.columns, file_peers(p)
-        yield Case(kind, size, peers, given(p), (), parallel=False, file=path.name, same_limit=True)
+        kind, size = path.resolve().parent.name, p.rows + p.columns
+        yield Case(
+            kind, size, peers(p), given(p), (), False, False, file=path.name, same_limit=limit
+        )
 
 
 def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
@@ -244,8 +265,13 @@ def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
 GENERATED = {
     f.__name__: f
     for f in (nnls, tall, constrained, many, lp, qp, applications, sweep, accuracy, sparse)
-} | {"sparse-applications": sparse_applications}
-FROM_FILES = {f.__name__: f for f in (sequences, files)}
+} | {"sparse-applications": sparse_applications, "re-solves": re_solves, "banded": banded}
+FROM_FILES: dict[str, Callable[[dict[Path, Problem]], Iterator[Case]]] = {
+    "sequences": sequences,
+    "files": partial(files, file_peers, 10),
+    "large-files": partial(files, large_file_peers, 60),
+}
+FILES = "files", "large-files"  # the families in which each file is a case
 
 # Besides the large cases, a run of all families leaves out these sizes, to stay short.
 SLOW = {
@@ -256,6 +282,8 @@ SLOW = {
     "sweep": (50, 1500, 15_000),
     "sparse": (300,),
     "sparse-applications": (8760, 10_000, 20_000, 22_500, 50_000),
+    "re-solves": (8760, 10_000, 20_000, 22_500, 50_000),
+    "banded": (100_000, 1_000_000),
 }
 
 
@@ -277,6 +305,9 @@ SIZES = {
     "accuracy": "condition, or m",
     "sparse": "rows",
     "sparse-applications": "points, assets or steps",
+    "re-solves": "points, assets or steps",
+    "banded": "columns",
     "sequences": "variables",
     "files": "rows + columns",
+    "large-files": "rows + columns",
 }

@@ -31,6 +31,7 @@ class Problem:
         self.parts = parts
         self.planted = planted  # the solution, where it is known
         self.solvable = solvable  # False: it may be infeasible or unbounded
+        self.before: Problem | None = None  # for a re-solve, the problem that was solved last
         self.E, self.f, self.P = parts.get("E"), parts.get("f"), parts.get("P")
         self.columns: int = next(parts[name] for name in MATRICES if name in parts).shape[-1]
         self.A: Matrix = parts.get("A", np.zeros((0, self.columns)))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
-from .cases import SIZES
+from .cases import FILES, SIZES
 from .runs import OURS, YARDSTICK, Run, grouped
 from .summary import against
 
@@ -23,7 +23,7 @@ def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
         values = [max(r.x_error, 1e-17) if family == "accuracy" else r.seconds for r in group]
         points = list(zip(group, values, strict=True))
         line = [value if run.status == "ok" else nan for run, value in points]
-        style = "." if family == "files" else ".-"
+        style = "." if family in FILES else ".-"
         order = 3 if solver == OURS else 2
         axes.plot([r.size for r in group], line, style, color=colours[solver], zorder=order)
         for run, value in points:
@@ -33,7 +33,7 @@ def curves(axes: Axes, runs: list[Run], colours: dict[str, str]) -> None:
     axes.set(title=runs[0].kind, xscale="log", yscale="log", xlabel=SIZES[family], ylabel="seconds")
     if family == "accuracy":
         axes.set(ylabel="error in x", xlabel="condition number")
-    elif family != "files":
+    elif family not in FILES:
         sizes = sorted({run.size for run in runs})
         axes.set_xticks(sizes, [f"{size:.0f}" for size in sizes], fontsize=8, rotation=45)
         axes.set_xticks([], minor=True)

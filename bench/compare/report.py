@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-from .cases import SIZES
+from .cases import FILES, SIZES
 from .pages import duration, figures, table
 from .problems import SWEEP_COLUMNS
-from .runs import OURS, Run, fastest_peer, grouped, ours, with_threads
+from .runs import COLD, OURS, Run, fastest_peer, grouped, ours, with_threads
+from .summary import Pair, against, best_methods, coverage, shifted_means, speedup
 
 
 def outcome(run: Run) -> str:
@@ -63,6 +64,55 @@ def folders(runs: list[Run]) -> str:
     return table(["Folder", "Solver", "Solved", "Time on those", "Longest"], rows)
 
 
+def shifted_ratio(pairs: list[Pair]) -> str:
+    if not pairs:
+        return ""
+    us, other = shifted_means(pairs)
+    return f"{figures(other / us)}×"
+
+
+def shifted_ratios(runs: list[Run]) -> Iterator[str]:
+    """For each folder, and then for all LPs and all QPs."""
+    runs, rows = [run for run in runs if run.limit > 0], []  # older saved runs have no limit
+    forms = {f"all {form}s": group for form, group in sorted(grouped(runs, "form").items())}
+    for title, group in (grouped(runs, "kind") | forms).items():
+        for peer in "HiGHS", "PIQP", "Clarabel":
+            if pairs := best_methods(group, peer.lower()):
+                both = [pair for pair in pairs if pair.us.passed and pair.other.passed]
+                solved = sum(p.us.passed for p in pairs), sum(p.other.passed for p in pairs)
+                counts = [f"{count} of {len(pairs)}" for count in solved]
+                means = map(duration, shifted_means(pairs))
+                rows.append([title, peer, *counts, *means, *map(shifted_ratio, (pairs, both))])
+    if rows:
+        yield f"Geometric means shifted by 10 ms, with a miss counted as {runs[0].limit:g} s:"
+        yield table(SHIFTED_HEADER, rows)
+
+
+SHIFTED_HEADER = ["Models", "Peer", "We solve", "It solves", "Our mean", "Its mean", "Ratio"]
+SHIFTED_HEADER += ["Where both solve"]
+
+
+def re_solves(runs: list[Run]) -> Iterator[str]:
+    """The mean gain over a cold solve, for each change and for all."""
+
+    def mean(change: str) -> str:
+        these = [run for run in runs if run.kind.startswith(change)]
+        pairs = against(these, COLD)
+        return speedup(pairs) + coverage(pairs, these) if pairs else "no ratio"
+
+    changes = dict.fromkeys(run.kind.split(", ")[0] for run in runs)
+    means = "; ".join(f"{change}, {mean(change)}" for change in changes)
+    yield f"A cold solve's time over that of a re-solve: {mean('')} ({means})."
+
+
+def key_figures(family: str, runs: list[Run]) -> Iterator[str]:
+    """What a family measures that the summary does not show."""
+    if family in FILES:
+        yield from shifted_ratios(runs)
+    elif family == "re-solves":
+        yield from re_solves(runs)
+
+
 def thread_gain(runs: list[Run]) -> Iterator[str]:
     """What more threads bring us on the largest case of each kind."""
     gains, most = [], max(run.threads for run in runs)
@@ -117,6 +167,7 @@ GROWTH = {
     ("lp", "standard"): (100, "rows and columns"),
     ("lp", "Chebyshev fit"): (500, "rows"),
     ("qp", "condition 1e2"): (100, "rows and columns"),
+    ("banded", "NNLS"): (100_000, "columns"),
 }
 
 
@@ -155,11 +206,11 @@ def tables(family: str, runs: list[Run]) -> Iterator[str]:
         these = with_threads(runs, threads)
         if counts != [1]:
             yield "One thread:" if threads == 1 else f"{threads} threads:"
-        if family == "files":
+        if family in FILES:
             yield folders(these)
         elif family == "accuracy":
             yield from (by_case_and_solver(g, x_error) for g in grouped(these, "kind").values())
-        elif family in ("tall", "many", "stream", "sequences"):
+        elif family in ("tall", "many", "stream", "sequences", "re-solves", "banded"):
             yield by_case_and_solver(these)
         elif family in ("applications", "sparse-applications"):
             yield by_case(these)
@@ -167,6 +218,7 @@ def tables(family: str, runs: list[Run]) -> Iterator[str]:
             yield from steepest_growth(these)
         else:
             yield by_kind_and_size(family, these, ratio)
+        yield from key_figures(family, these)
     if family == "many":
         yield from thread_gain(runs)
     if family == "sparse":

@@ -32,7 +32,6 @@ from .turns import further_rounds, order
 
 OUR_LIMIT = 60.0  # seconds
 PEER_LIMITS = 2.0, 12.0  # long enough to bound a ratio, short enough for the whole run
-SAME_LIMIT = 10.0  # for every solver, where solved models are counted
 WARM_UP = 0.2  # a first call shorter than this is not counted
 REST = 0.3  # for which a new pool of BLAS threads spins, and would take a core from ours
 TURN = 0.01  # a turn repeats its call for this long
@@ -75,6 +74,7 @@ def repeat(job: Job, limit: float, rest: float) -> tuple[object, float, float]:
         return result, job.clock(result) if job.clock else seconds
 
     reset = job.reset or (lambda: None)
+    signal.setitimer(signal.ITIMER_REAL, OUR_LIMIT)  # before a re-solve, the reset solves too
     reset()
     ctypes.CDLL(None).malloc_trim(0)  # so that reused memory counts too
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak
@@ -152,11 +152,14 @@ def cross_check(runs: list[Run]) -> None:
 def compete(case: Case, runs: list[Run], rounds: int, limit: float | None) -> list[Run]:
     """Gives the solvers their turns in rotation, vrsolve before the peers."""
     p = case.build()
-    runs = [replace(run, system_megabytes=system_megabytes(p)) for run in runs]
+    form = "LP" if p.P is None and p.E is None else "QP"
+    runs = [replace(run, system_megabytes=system_megabytes(p), form=form) for run in runs]
+    if case.same_limit:
+        runs = [replace(run, limit=limit or case.same_limit) for run in runs]
 
     def take(run: Run) -> Run:
         if case.same_limit:
-            return turn(run, case, p, limit or SAME_LIMIT)
+            return turn(run, case, p, run.limit)
         ours = runs[0].seconds if runs[0].solver == OURS and runs[0].status == "ok" else 0
         peer_limit = limit or float(np.clip(case.patience * ours, *PEER_LIMITS))
         return turn(run, case, p, OUR_LIMIT if run.solver in BUILDS else peer_limit)

@@ -11,6 +11,7 @@ from .checker import TOLERANCE
 OURS = "vrsolve"
 BASELINE = "baseline"  # vrsolve at an earlier commit
 BUILDS = OURS, BASELINE
+COLD = "vrsolve-cold"  # solves afresh what vrsolve re-solves
 YARDSTICK = "dgeqrf"  # timed like a solver, but it solves nothing
 
 
@@ -35,6 +36,8 @@ class Run:
     megabytes: float = nan  # the peak during the first call, above the level before it
     system_megabytes: float = nan  # one dense copy of the weighted system
     turn_seconds: str = ""  # the time of each turn, with spaces between
+    limit: float = nan  # in seconds, where every solver has the same
+    form: str = ""  # LP or QP
 
     @property
     def passed(self) -> bool:

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from .builds import CURRENT, Build
 from .checker import Answer, Array, Matrix, Problem
+from .runs import COLD
 
 MANY = 10**6  # iterations: only the time limit is to stop a peer
 
@@ -127,6 +128,8 @@ def vrsolve(build: Build, p: Problem, ask: Request) -> Job:
     module = build.activate()
     if ask.own_clock:
         return vrsolve_from_c(build, p, ask)
+    if p.before and ask.warm:
+        return vrsolve_again(module, p.before, p)
     if "E" in p.changing:
         call = partial(module.solve_batch, **p.parts, threads=ask.threads)
         return Job(call, lambda r: Answer(min(r.status, key=lambda s: s == "optimal"), r.x))
@@ -153,6 +156,27 @@ def vrsolve(build: Build, p: Problem, ask: Request) -> Job:
         return Job(start if ask.warm else partial(module.solve, **q.parts), read, resume)
 
     return stepwise(step, p, ask)
+
+
+def vrsolve_cold(p: Problem, ask: Request) -> Job:
+    return vrsolve(CURRENT, p, replace(ask, warm=False))
+
+
+def vrsolve_again(module: Any, before: Problem, p: Problem) -> Job:
+    """Times the update and the solve, in a solver that has just solved the problem before."""
+    changes = {name: part for name, part in p.parts.items() if part is not before.parts.get(name)}
+    solver: Any = None
+
+    def reset() -> None:
+        nonlocal solver
+        solver = module.Solver(**before.parts)
+        solver.solve()
+
+    def call() -> Any:
+        solver.update(**changes)
+        return solver.solve()
+
+    return Job(call, lambda r: Answer(r.status, r.x, r.row_duals, r.ray), reset=reset)
 
 
 def vrsolve_from_c(build: Build, p: Problem, ask: Request) -> Job:
@@ -489,6 +513,7 @@ def glpk(method: str, p: Problem, ask: Request) -> Job:
 # Each solver's package and adapter. A name's part after the dash is the method.
 SOLVERS: dict[str, tuple[str, Adapter]] = {
     "vrsolve": ("vrsolve", partial(vrsolve, CURRENT)),
+    COLD: ("vrsolve", vrsolve_cold),
     "scipy": ("scipy", nnls),
     "scipy-bvls": ("scipy", partial(lsq_linear, "bvls")),
     "scipy-trf": ("scipy", partial(lsq_linear, "trf")),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from statistics import geometric_mean
 
-from .cases import SIZES
+from .cases import FILES, SIZES
 from .pages import figures
 from .runs import Run, fastest_peer, grouped, ours
 
@@ -23,10 +23,12 @@ HEADLINES = {
     "sparse": ("Sparse LPs", "HiGHS"),
     "sparse-applications": ("Sparse applications", "Clarabel"),
     "files": ("Model files", "HiGHS"),
+    "large-files": ("Large model files", "HiGHS"),
 }
 HEADER = ["Problems", "Sizes", "Against the fastest peer", "Worst case", "Against a familiar tool"]
 MEMORY_HEADER = ["Problems", "Copies of the system", "Case"]
 LARGE_SYSTEM = 8  # megabytes; below that the peak is mostly the buffers of BLAS
+SHIFT = 0.01  # seconds; it keeps the quickest models from deciding a mean
 
 
 @dataclass
@@ -47,6 +49,27 @@ def mean_by_kind(ratios: Iterable[tuple[str, float]]) -> float:
     for kind, ratio in ratios:
         kinds[kind].append(ratio)
     return geometric_mean(map(geometric_mean, kinds.values()))
+
+
+def shifted_mean(times: Iterable[float]) -> float:
+    return geometric_mean(time + SHIFT for time in times) - SHIFT
+
+
+def charged(run: Run) -> float:
+    """The time, with a miss of any kind counted as the time limit."""
+    return run.seconds if run.passed else run.limit
+
+
+def best_methods(runs: list[Run], peer: str) -> list[Pair]:
+    """Each case that we and a peer were given, with the peer's method that did best on it."""
+    given = (run for run in runs if run.solver.startswith(peer) and run.status != "missing")
+    methods = grouped(given, "case")
+    return [Pair(us, min(methods[us.case], key=charged)) for us in ours(runs) if us.case in methods]
+
+
+def shifted_means(pairs: list[Pair]) -> tuple[float, float]:
+    """Ours, and the other solver's."""
+    return shifted_mean(charged(p.us) for p in pairs), shifted_mean(charged(p.other) for p in pairs)
 
 
 def against(runs: list[Run], prefix: str = "") -> list[Pair]:
@@ -93,7 +116,7 @@ def headlines(family: str, runs: list[Run]) -> Iterator[list[str]]:
     if family not in HEADLINES or not ours(runs):
         return
     title, tool = HEADLINES[family]
-    if family == "files":
+    if family in FILES:
         for folder, group in grouped(runs, "kind").items():
             yield headline(f"{title}: {folder}", tool, group)
     else:
