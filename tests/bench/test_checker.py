@@ -79,6 +79,15 @@ def test_the_residual_shows_what_the_gradient_hides():
     assert relative_residual(p, Answer("optimal", [1, 0])) == pytest.approx(1e-6)
 
 
+def test_a_sparse_problem_stays_sparse():
+    """A dense copy of any of its matrices would take 8 TB. 2x − 1 = y, and x ≥ 1 binds."""
+    one, ones = sp.eye_array(10**6, format="csc"), np.ones(10**6)
+    p = Problem(E=one, f=ones, P=one, A=one, row_lower=ones)
+    assert holds(p, "optimal", x=ones, y=ones)
+    assert not holds(p, "infeasible", ray=ones)
+    assert not holds(p, "unbounded", x=ones, ray=ones)
+
+
 def test_certificate_of_infeasibility():
     def between(lower, upper):
         limits = {"row_lower": np.array([lower, -INF]), "row_upper": np.array([INF, upper])}
