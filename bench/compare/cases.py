@@ -236,7 +236,7 @@ def file_peers(p: Problem) -> tuple[str, ...]:
 
 
 def large_file_peers(p: Problem) -> tuple[str, ...]:
-    return ("highs", "highs-ipm") * (p.P is None) + INTERIOR_PEERS
+    return ("highs", "highs-ipm") if p.P is None else INTERIOR_PEERS
 
 
 def files(
