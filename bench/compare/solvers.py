@@ -402,6 +402,7 @@ def clarabel(p: Problem, ask: Request) -> Job:
     s = module.DefaultSettings()
     s.verbose, s.max_threads = False, ask.threads
     s.tol_feas = s.tol_gap_abs = s.tol_gap_rel = ask.tolerance
+    s.tol_infeas_rel = 1e-12  # at its default of 1e-8 it calls some feasible models infeasible
 
     def read(r: Any) -> Answer:
         # A point at which it gave up may still pass the check.
