@@ -6,19 +6,22 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from . import applications as apps
-from . import problems
+from . import changes, problems
+from . import sparse_applications as sparse_apps
 from .checker import Problem
+from .runs import COLD
 
 QP_PEERS: tuple[str, ...] = ("daqp", "quadprog", "piqp", "proxqp")
 NNLS_PEERS = ("scipy", "daqp", "piqp")
 SIMPLEX_PEERS = ("highs", "clp-dual", "clp-primal", "glpk-dual", "glpk-primal")
+INTERIOR_PEERS = ("piqp", "clarabel")
 LP_PEERS: tuple[str, ...] = (*SIMPLEX_PEERS, "highs-ipm", "piqp")
 
 
@@ -35,7 +38,7 @@ class Case:
     own_clock: bool = False
     file: str = ""
     patience: float = 15  # a peer may take this many times as long as we do, within PEER_LIMITS
-    same_limit: bool = False  # or every solver has one time limit, vrsolve too
+    same_limit: float = 0  # or every solver has so many seconds, vrsolve too
 
     @property
     def name(self) -> str:
@@ -169,12 +172,38 @@ def sparse() -> Iterator[Case]:
         for entries in 3, 10, 30:
             for m in 30, 100, 300, 1000:
                 kind, arguments = f"{pattern}, {entries} a column", (pattern, entries, m)
-                peers = (*LP_PEERS, "daqp")
+                peers = (*LP_PEERS, "clarabel", "daqp")
                 if m > 100:  # GLPK and DAQP fall behind
-                    peers = ("highs", "highs-ipm", "clp-dual", "clp-primal", "piqp")
+                    peers = ("highs", "highs-ipm", "clp-dual", "clp-primal", *INTERIOR_PEERS)
                 yield Case(
                     kind, m, peers, problems.sparse_lp, arguments, m > 300, False, patience=2
                 )
+
+
+def sparse_applications() -> Iterator[Case]:
+    for kind, generator, sizes, more in (
+        ("deconvolution", sparse_apps.deconvolution, (2000, 20_000), ()),
+        ("isotonic fit", sparse_apps.isotonic_fit, (5000, 50_000), ()),
+        ("obstacle problem", sparse_apps.obstacle, (2500, 22_500), ()),
+        ("factor portfolio", sparse_apps.factor_portfolio, (1000, 10_000), ()),
+        ("control", sparse_apps.control, (25, 300), ()),
+        ("hourly storage", sparse_apps.storage, (8760,), ("highs", "highs-ipm")),
+    ):
+        for size in sizes:
+            peers = (*INTERIOR_PEERS, "osqp", *more)
+            yield Case(kind, size, peers, generator, (size,), parallel=False, patience=4)
+
+
+def re_solves() -> Iterator[Case]:
+    for name, change in ("one bound", changes.one_bound), ("1% of the costs", changes.some_costs):
+        for case in sparse_applications():
+            generator, kind = partial(changes.changed, case.build, change), f"{name}, {case.kind}"
+            yield Case(kind, case.size, (COLD,), generator, case.arguments, False, False, True)
+
+
+def banded() -> Iterator[Case]:
+    for n in 100_000, 1_000_000:
+        yield Case("NNLS", n, (), sparse_apps.banded_nnls, (n,), parallel=False)
 
 
 @cache
@@ -202,14 +231,22 @@ def file_peers(p: Problem) -> tuple[str, ...]:
     """The dense active-set solvers get the models that are small enough for them to lead."""
     size = p.rows + p.columns
     if p.P is None:
-        return (*SIMPLEX_PEERS, "piqp") + ("daqp",) * (size <= 200)
-    return ("highs", "piqp") + ("daqp", "quadprog") * (size <= 1100)
+        return (*SIMPLEX_PEERS, "highs-ipm", *INTERIOR_PEERS) + ("daqp",) * (size <= 200)
+    return ("highs", *INTERIOR_PEERS) + ("daqp", "quadprog") * (size <= 1100)
 
 
-def files(models: dict[Path, Problem]) -> Iterator[Case]:
+def large_file_peers(p: Problem) -> tuple[str, ...]:
+    return ("highs", "highs-ipm") if p.P is None else INTERIOR_PEERS
+
+
+def files(
+    peers: Callable[[Problem], tuple[str, ...]], limit: float, models: dict[Path, Problem]
+) -> Iterator[Case]:
     for path, p in models.items():
-        kind, size, peers = path.resolve().parent.name, p.rows + p.columns, file_peers(p)
-        yield Case(kind, size, peers, given(p), (), parallel=False, file=path.name, same_limit=True)
+        kind, size = path.resolve().parent.name, p.rows + p.columns
+        yield Case(
+            kind, size, peers(p), given(p), (), False, False, file=path.name, same_limit=limit
+        )
 
 
 def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
@@ -228,8 +265,13 @@ def sequences(models: dict[Path, Problem]) -> Iterator[Case]:
 GENERATED = {
     f.__name__: f
     for f in (nnls, tall, constrained, many, lp, qp, applications, sweep, accuracy, sparse)
+} | {"sparse-applications": sparse_applications, "re-solves": re_solves, "banded": banded}
+FROM_FILES: dict[str, Callable[[dict[Path, Problem]], Iterator[Case]]] = {
+    "sequences": sequences,
+    "files": partial(files, file_peers, 10),
+    "large-files": partial(files, large_file_peers, 60),
 }
-FROM_FILES = {f.__name__: f for f in (sequences, files)}
+FILES = "files", "large-files"  # the families in which each file is a case
 
 # Besides the large cases, a run of all families leaves out these sizes, to stay short.
 SLOW = {
@@ -239,6 +281,9 @@ SLOW = {
     "lp": (400, 5000),
     "sweep": (50, 1500, 15_000),
     "sparse": (300,),
+    "sparse-applications": (8760, 10_000, 20_000, 22_500, 50_000),
+    "re-solves": (2000, 2500, 5000, 8760, 10_000, 20_000, 22_500, 50_000),
+    "banded": (100_000, 1_000_000),
 }
 
 
@@ -259,6 +304,10 @@ SIZES = {
     "sweep": "rows",
     "accuracy": "condition, or m",
     "sparse": "rows",
+    "sparse-applications": "points, assets or steps",
+    "re-solves": "points, assets or steps",
+    "banded": "columns",
     "sequences": "variables",
     "files": "rows + columns",
+    "large-files": "rows + columns",
 }
