@@ -157,6 +157,7 @@ static void find_regularisation(vr_kkt *kkt) {
 
 void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, double softness) {
     write_entries(&kkt->K, kkt->ends, data, scaling);
+    vr_ldl_load(kkt->ldl, &kkt->K);
     for (int j = 0; j < kkt->columns; j++) {
         const double curvature =
             data->ridge + (data->P.layout ? vr_matrix_entry(&data->P, j, j) : 0);

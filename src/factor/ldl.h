@@ -21,6 +21,9 @@ typedef struct vr_ldl vr_ldl;
 /* Returns NULL while the arena is measuring. */
 vr_ldl *vr_ldl_lay_out(vr_arena *arena, const vr_graph *graph, const vr_ordering *ordering);
 
+/* Must follow a change to the entries off the diagonal. */
+void vr_ldl_load(vr_ldl *ldl, const vr_symmetric *K);
+
 /* Each pivot is raised by a little more than its rounding. One that still has the wrong sign is
  * replaced. Returns the first node to which that happened, or VR_NONE. */
 int vr_ldl_factor(vr_ldl *ldl, const vr_symmetric *K);

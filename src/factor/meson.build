@@ -2,6 +2,8 @@ library_sources += files(
   'columns.c',
   'kkt.c',
   'ldl.c',
+  'ldl_change.c',
+  'ldl_solve.c',
   'ordering.c',
   'orthogonal.c',
   'qr.c',

@@ -10,10 +10,13 @@
 #endif
 
 /* A factor with so few multiplications for each entry of the matrix needs no second opinion. */
-#define THIN 30.0
+#define CHEAP 30.0
 #define WORTH_EARLY 2.0 /* times the multiplications */
 
-enum { WORK = 5 }; /* vectors */
+enum {
+    WORK = 5,     /* vectors */
+    TALLEST_THIN = 64 /* entries in a column */
+};
 
 bool vr_has_orderings(void) {
 #ifdef VR_HAVE_AMD
@@ -149,6 +152,32 @@ static void find_heights(vr_ordering *o, const vr_graph *graph, const int *first
     }
 }
 
+/* Moves the thin columns to the front. Their leaves go by height, so that the processor can foresee
+ * the lengths of loops. */
+static void put_thin_first(vr_ordering *o, int n, int *work) {
+    enum { INNER = TALLEST_THIN + 1, THICK };
+    int *group = work, *moved = work + n, *parent = moved + n, *height = parent + n;
+    int ends[THICK + 2] = {0}, tallest = 0;
+    for (int j = 0; j < n; j++) tallest = vr_imax(o->height[j], tallest);
+    if (tallest > VR_TALLEST_ABOVE_THIN) return;
+    memset(group, 0, (size_t)n * sizeof *group);
+    for (int j = 0; j < n; j++) {
+        parent[j] = o->parent[j], height[j] = o->height[j];
+        group[j] = height[j] > (group[j]?ENV("H",16):ENV("HL",24)) ? THICK : vr_imax(group[j], ENV("SORT",1)?height[j]:ENV("LF",1)?1:INNER);
+        if (parent[j] != VR_NONE)
+            group[parent[j]] = vr_imax(group[parent[j]], vr_imax(group[j], INNER));
+        ends[group[j] + 1]++;
+    }
+    for (int k = 0; k < THICK; k++) ends[k + 1] += ends[k];
+    o->thin = ends[THICK];
+    for (int j = 0; j < n; j++) o->place[o->node[j]] = moved[j] = ends[group[j]]++;
+    for (int j = 0; j < n; j++) {
+        o->parent[moved[j]] = parent[j] == VR_NONE ? VR_NONE : moved[parent[j]];
+        o->height[moved[j]] = height[j];
+        o->node[o->place[j]] = j;
+    }
+}
+
 static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
     const size_t n = (size_t)graph->order;
     int *work = malloc((WORK * n + 1) * sizeof *work);
@@ -160,6 +189,8 @@ static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
         find_tree(o, graph, work);
         put_in_postorder(o, graph->order, work, work + n);
         find_heights(o, graph, work, work + n);
+        o->thin = 0;
+        put_thin_first(o, graph->order, work);
     } else {
         vr_ordering_free(o);
     }
@@ -170,7 +201,7 @@ static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
 bool vr_ordering_find(vr_ordering *ordering, const vr_graph *graph, const bool *is_early) {
     if (!suits_early(graph, is_early)) return find(ordering, graph, NULL);
     if (!find(ordering, graph, is_early)) return false;
-    if (ordering->multiplications <= THIN * graph->starts[graph->order]) return true;
+    if (ordering->multiplications <= CHEAP * graph->starts[graph->order]) return true;
     vr_ordering other;
     const bool is_done = find(&other, graph, NULL);
     const bool keeps = is_done && ordering->multiplications <= WORTH_EARLY * other.multiplications;

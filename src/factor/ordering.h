@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 
+/* A factor with a taller column has no thin ones, since 16 bits must hold a position in it. */
+enum { VR_TALLEST_ABOVE_THIN = 65000 };
+
 /* The pattern of a symmetric matrix: both triangles, without the diagonal, in any order. */
 typedef struct vr_graph {
     int order;
@@ -11,10 +14,11 @@ typedef struct vr_graph {
 } vr_graph;
 
 typedef struct vr_ordering {
-    int *node;   /* at each place, in a postorder of the elimination tree; owns the other arrays */
+    int *node;   /* at each place, children before their parents; owns the other arrays */
     int *place;  /* of each node */
     int *parent; /* by place, or VR_NONE */
     int *height; /* the entries in each column of the factor, the diagonal included */
+    int thin;    /* the first places, whose columns and descendants are too short for blocks */
     double entries, multiplications;
 } vr_ordering;
 

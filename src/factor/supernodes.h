@@ -20,13 +20,26 @@ typedef struct vr_source {
     int supernode, offset, count;
 } vr_source;
 
+typedef uint16_t vr_slot; /* a row's position in a supernode */
+
 typedef struct vr_supernodes {
     int order, count, tallest;
     int *node, *place; /* as in the ordering */
     int *owner;        /* the supernode of each column */
     vr_supernode *list;
-    vr_source *sources; /* of each supernode in turn */
-    int *parent, *seen;
+    int *rows; /* of all, in turn */
+    double *values;
+    uint64_t entries;
+    double **column;    /* where each starts */
+    vr_source *sources; /* of each supernode in turn, without the thin ones */
+    int *parent;
+
+    /* The first supernodes are thin: single short columns. Each product of two of a column's
+     * entries goes to the column of the upper one's row, at a slot that is listed here. */
+    int thin;
+    uint64_t thin_entries;
+    unsigned char *thin_height;
+    vr_slot *thin_slots;
 } vr_supernodes;
 
 /* The pattern is written once the arena has memory. */

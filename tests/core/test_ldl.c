@@ -40,6 +40,7 @@ static example make(uint64_t *seed, int n, double chance, int full, bool has_ear
     vr_ldl_lay_out(&arena, &e.K.graph, &e.ordering);
     arena = vr_arena_over(e.room = malloc(arena.used + VR_ALIGNMENT));
     e.ldl = vr_ldl_lay_out(&arena, &e.K.graph, &e.ordering);
+    vr_ldl_load(e.ldl, &e.K);
     free(is_early);
     return e;
 }
