@@ -23,6 +23,19 @@ typedef struct vr_sums {
 typedef void vr_product(int rows, int columns, const double *A, int ld, const double *x,
                         const double *x_low, vr_sums sums);
 
+/* What one block of a sparse factor takes from another: row and column i of C·diag(d)·Cᵀ belong to
+ * row and column slots(i) of the target, and slots rise. */
+typedef struct vr_scattering {
+    int rows, width; /* of C, which is at most VR_WIDEST_SCATTERING wide */
+    int columns;     /* of the product, that the target has */
+    const double *C, *d;
+    const int *slots;
+    double *target;
+    int ld, target_ld;
+} vr_scattering;
+
+enum { VR_WIDEST_SCATTERING = 128 };
+
 typedef struct vr_kernel_table {
     double (*dot)(int n, const double *x, const double *y);
     void (*axpy)(int n, double alpha, const double *x, double *y);
@@ -66,6 +79,9 @@ typedef struct vr_kernel_table {
     void (*sparse_doubled)(int first, int end, const int *starts, const int *indices,
                            const double *values, bool by_rows, const double *x, const double *x_low,
                            vr_sums sums);
+
+    /* Subtracts the lower triangle of that product, and spoils some entries above the diagonal. */
+    void (*scatter)(const vr_scattering *product);
 
     /* For a lower triangle L: x = L⁻¹x, x = L⁻ᵀx, and the first columns of its Cholesky factor. */
     void (*solve)(int n, const double *L, int ld, double *x);

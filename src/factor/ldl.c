@@ -8,8 +8,8 @@
 #define BLAS_GAIN 8.0 /* how much faster a multiplication is in a block than in a change */
 
 enum {
-    PANEL = 16,          /* columns that are factored without level-3 BLAS */
-    SMALL_PRODUCT = 1024 /* multiplications that are not worth a call to it */
+    PANEL = 8,          /* columns that are factored without level-3 BLAS */
+    SMALL_PRODUCT = 500000 /* multiplications that are not worth a call to it */
 };
 
 static void find_costs(vr_ldl *f) {
@@ -28,6 +28,7 @@ vr_ldl *vr_ldl_lay_out(vr_arena *arena, const vr_graph *graph, const vr_ordering
     vr_supernodes_lay_out(&f->pattern, arena, graph, ordering);
     const int tallest = f->pattern.tallest, widest = vr_imin(tallest, VR_WIDEST_SUPERNODE);
     f->given = vr_take(arena, f->pattern.thin_entries, sizeof *f->given);
+    f->entries = vr_take(arena, (size_t)graph->starts[n] / 2, sizeof *f->entries);
     f->inverse = vr_take_doubles(arena, n);
     f->terms = vr_take_doubles(arena, n);
     f->x = vr_take_doubles(arena, n);
@@ -42,23 +43,27 @@ vr_ldl *vr_ldl_lay_out(vr_arena *arena, const vr_graph *graph, const vr_ordering
     return placed;
 }
 
-/* Adds K's entries below the diagonal to a supernode's values, or to a copy of them. Leaves its
- * rows in f->slot. */
-static void assemble(vr_ldl *f, const vr_symmetric *K, const vr_supernode *block, double *values) {
-    const vr_supernodes *p = &f->pattern;
+static void find_slots(vr_ldl *f, const vr_supernode *block) {
     for (int i = 0; i < block->height; i++) f->slot[block->rows[i]] = i;
-    for (int j = block->first; j < block->first + block->width; j++, values += block->height)
-        for (int at = K->graph.starts[p->node[j]]; at < K->graph.starts[p->node[j] + 1]; at++) {
-            const int i = p->place[K->graph.indices[at]];
-            if (i > j) values[f->slot[i]] += K->values[at];
-        }
 }
 
 void vr_ldl_load(vr_ldl *f, const vr_symmetric *K) {
     const vr_supernodes *p = &f->pattern;
     vr_zero((ptrdiff_t)p->thin_entries, f->given);
-    for (const vr_supernode *block = p->list; block < p->list + p->thin; block++)
-        assemble(f, K, block, f->given + (block->values - p->values));
+    f->entry_count = 0;
+    for (int j = 0; j < p->order; j++) {
+        const vr_supernode *block = &p->list[p->owner[j]];
+        if (j == block->first) find_slots(f, block);
+        for (int at = K->graph.starts[p->node[j]]; at < K->graph.starts[p->node[j] + 1]; at++) {
+            const int i = p->place[K->graph.indices[at]];
+            if (i < j) continue;
+            double *to = p->column[j] + f->slot[i];
+            if (j < p->thin)
+                f->given[to - p->values] = K->values[at];
+            else
+                f->entries[f->entry_count++] = (vr_entry){to, K->values[at]};
+        }
+    }
 }
 
 /* Completes the pivot at place j, and returns its inverse. */
@@ -98,65 +103,58 @@ static void factor_thin(vr_ldl *f, const vr_symmetric *K) {
 
 /* ---- Supernodes collect theirs ---- */
 
-/* scaled = the rows from `offset` on of the first `width` columns, over their pivots */
-static void scale_rows(vr_ldl *f, const vr_supernode *block, int offset, int count, int width) {
-    for (int k = 0; k < width; k++) {
-        const double *from = vr_entry_of(block, offset, k), inverse = f->inverse[block->first + k];
-        for (int c = 0; c < count; c++) f->scaled[vr_at(c, k, count)] = inverse * from[c];
-    }
-}
-
-static void subtract_column(const vr_ldl *f, const vr_supernode *from, vr_source source,
-                            const vr_supernode *to) {
-    const double inverse = f->inverse[from->first], *column = from->values;
-    for (int c = source.offset; inverse != 0 && c < source.offset + source.count; c++) {
-        double *target = vr_entry_of(to, 0, from->rows[c] - to->first);
-        const double factor = inverse * column[c];
-        for (int i = c; i < from->height; i++) target[f->slot[from->rows[i]]] -= factor * column[i];
-    }
-}
-
-static void subtract_block(vr_ldl *f, const vr_supernode *from, vr_source source,
-                           const vr_supernode *to) {
-    const int rows = from->height - source.offset, count = source.count, width = from->width;
-    const vr_operand C = vr_plain(vr_entry_of(from, source.offset, 0), from->height);
-    int *slots = f->slots;
-    for (int i = 0; i < rows; i++) slots[i] = f->slot[from->rows[source.offset + i]];
-    const bool is_small = width < VR_NARROW || (double)rows * count * width < SMALL_PRODUCT;
-    scale_rows(f, from, source.offset, count, width);
-    if (!is_small && slots[rows - 1] - slots[0] == rows - 1) {
-        vr_gemm(rows, count, width, -1, C, vr_flipped(f->scaled, count), 1,
-                vr_entry_of(to, slots[0], slots[0]), to->height);
+static void scatter_by_blas(vr_ldl *f, const vr_scattering *p) {
+    const int *slots = p->slots;
+    const vr_operand C = vr_plain(p->C, p->ld), scaled = vr_flipped(f->scaled, p->columns);
+    for (int k = 0; k < p->width; k++)
+        for (int c = 0; c < p->columns; c++)
+            f->scaled[vr_at(c, k, p->columns)] = p->d[k] * p->C[vr_at(c, k, p->ld)];
+    if (slots[p->rows - 1] - slots[0] == p->rows - 1) {
+        vr_gemm(p->rows, p->columns, p->width, -1, C, scaled, 1,
+                p->target + vr_at(slots[0], slots[0], p->target_ld), p->target_ld);
         return;
     }
-    if (!is_small)
-        vr_gemm(rows, count, width, 1, C, vr_flipped(f->scaled, count), 0, f->product, rows);
-    for (int c = 0; c < count; c++) {
-        double *target = vr_entry_of(to, 0, slots[c]), *product = f->product + vr_at(0, c, rows);
-        if (is_small) {
-            for (int k = 0; k < width; k++) f->column[k] = f->scaled[vr_at(c, k, count)];
-            vr_zero(rows - c, product + c);
-            vr_gemv(rows - c, width, C.values + c, C.ld, 1, f->column, product + c);
-        }
-        for (int i = c; i < rows; i++) target[slots[i]] -= product[i];
+    vr_gemm(p->rows, p->columns, p->width, 1, C, scaled, 0, f->product, p->rows);
+    for (int c = 0; c < p->columns; c++) {
+        double *target = p->target + vr_at(0, slots[c], p->target_ld);
+        for (int i = c; i < p->rows; i++) target[slots[i]] -= f->product[vr_at(i, c, p->rows)];
     }
+}
+
+/* Takes from a supernode the product of `width` columns of an earlier one, or of its own, from
+ * column `first` on. */
+static void subtract(vr_ldl *f, const vr_supernode *from, int first, int width, vr_source source,
+                     const vr_supernode *to) {
+    const vr_scattering product = {.rows = from->height - source.offset,
+                                   .width = width,
+                                   .columns = source.count,
+                                   .C = vr_entry_of(from, source.offset, first),
+                                   .d = f->inverse + from->first + first,
+                                   .slots = f->slots,
+                                   .target = to->values,
+                                   .ld = from->height,
+                                   .target_ld = to->height};
+    for (int i = 0; i < product.rows; i++) f->slots[i] = f->slot[from->rows[source.offset + i]];
+    if ((double)product.rows * source.count * width < SMALL_PRODUCT ||
+        vr_imin(width, source.count) < 2 * PANEL)
+        vr_kernels()->scatter(&product);
+    else
+        scatter_by_blas(f, &product);
 }
 
 static void factor_block(vr_ldl *f, const vr_symmetric *K, const vr_supernode *block) {
-    double *terms = f->product;
-    for (int i = 0; i < block->height; i++) terms[i] = 0;
+    double *terms = f->column, scaled[PANEL];
+    vr_zero(block->height, terms);
     for (int c = 0; c < block->width; c++) {
-        const int start = c - c % PANEL, rows = block->height - c;
+        const int start = c - c % PANEL;
         if (c && c == start) {
-            const int count = vr_imin(PANEL, block->width - c);
-            scale_rows(f, block, c, count, c);
-            vr_gemm(rows, count, c, -1, vr_plain(vr_entry_of(block, c, 0), block->height),
-                    vr_flipped(f->scaled, count), 1, vr_entry_of(block, c, c), block->height);
+            const vr_source panel = {.offset = c, .count = vr_imin(PANEL, block->width - c)};
+            subtract(f, block, 0, c, panel, block);
         } else if (c) {
             for (int k = start; k < c; k++)
-                f->column[k] = f->inverse[block->first + k] * *vr_entry_of(block, c, k);
-            vr_gemv(rows, c - start, vr_entry_of(block, c, start), block->height, -1,
-                    f->column + start, vr_entry_of(block, c, c));
+                scaled[k - start] = f->inverse[block->first + k] * *vr_entry_of(block, c, k);
+            vr_gemv(block->height - c, c - start, vr_entry_of(block, c, start), block->height, -1,
+                    scaled, vr_entry_of(block, c, c));
         }
         double *column = vr_entry_of(block, 0, c);
         f->terms[block->first + c] += terms[c];
@@ -173,15 +171,13 @@ int vr_ldl_factor(vr_ldl *f, const vr_symmetric *K) {
     vr_zero(p->order, f->terms);
     memcpy(p->values, f->given, p->thin_entries * sizeof *f->given);
     vr_zero((ptrdiff_t)(p->entries - p->thin_entries), p->values + p->thin_entries);
+    for (int k = 0; k < f->entry_count; k++) *f->entries[k].to = f->entries[k].value;
     factor_thin(f, K);
     for (const vr_supernode *block = p->list + p->thin; block < p->list + p->count; block++) {
-        assemble(f, K, block, block->values);
+        if (block->sources || block->width > PANEL) find_slots(f, block);
         for (const vr_source *end = source + block->sources; source < end; source++) {
             const vr_supernode *from = &p->list[source->supernode];
-            if (from->width == 1)
-                subtract_column(f, from, *source, block);
-            else
-                subtract_block(f, from, *source, block);
+            subtract(f, from, 0, from->width, *source, block);
         }
         factor_block(f, K, block);
     }

@@ -10,9 +10,15 @@
 
 enum { VR_NARROW = 4 }; /* columns; fewer are handled one by one, through their indices */
 
+typedef struct vr_entry {
+    double *to, value;
+} vr_entry;
+
 struct vr_ldl {
     vr_supernodes pattern;
     double *given;   /* K's entries in the thin columns, laid out as those are */
+    vr_entry *entries; /* its others below the diagonal */
+    int entry_count;
     double *inverse; /* of the pivot, or 0 */
     double *terms;   /* the sum of the sizes of the pivot's terms, with its sign */
     double *x;

@@ -15,7 +15,7 @@
 
 enum {
     WORK = 5,     /* vectors */
-    TALLEST_THIN = 64 /* entries in a column */
+    TALLEST_THIN = 20 /* entries in a column */
 };
 
 bool vr_has_orderings(void) {
@@ -158,12 +158,11 @@ static void put_thin_first(vr_ordering *o, int n, int *work) {
     enum { INNER = TALLEST_THIN + 1, THICK };
     int *group = work, *moved = work + n, *parent = moved + n, *height = parent + n;
     int ends[THICK + 2] = {0}, tallest = 0;
-    for (int j = 0; j < n; j++) tallest = vr_imax(o->height[j], tallest);
-    if (tallest > VR_TALLEST_ABOVE_THIN) return;
-    memset(group, 0, (size_t)n * sizeof *group);
+    for (int j = 0; j < n; j++) tallest = vr_imax(o->height[j], tallest), group[j] = 0;
     for (int j = 0; j < n; j++) {
         parent[j] = o->parent[j], height[j] = o->height[j];
-        group[j] = height[j] > (group[j]?ENV("H",16):ENV("HL",24)) ? THICK : vr_imax(group[j], ENV("SORT",1)?height[j]:ENV("LF",1)?1:INNER);
+        const bool is_thin = height[j] <= TALLEST_THIN && tallest <= VR_TALLEST_ABOVE_THIN;
+        group[j] = is_thin ? vr_imax(group[j], height[j]) : THICK;
         if (parent[j] != VR_NONE)
             group[parent[j]] = vr_imax(group[parent[j]], vr_imax(group[j], INNER));
         ends[group[j] + 1]++;
@@ -189,7 +188,6 @@ static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
         find_tree(o, graph, work);
         put_in_postorder(o, graph->order, work, work + n);
         find_heights(o, graph, work, work + n);
-        o->thin = 0;
         put_thin_first(o, graph->order, work);
     } else {
         vr_ordering_free(o);

@@ -3,7 +3,7 @@
 #include "base/dense.h"
 
 /* The share of a supernode that may be zeros. */
-#define MOST_ZEROS 0.12
+#define MOST_ZEROS 0.15
 
 static vr_supernode supernode_at(const vr_ordering *o, int order, int first) {
     int width = 1;
@@ -13,7 +13,7 @@ static vr_supernode supernode_at(const vr_ordering *o, int order, int first) {
         if (next == order || o->parent[next - 1] != next) break;
         entries += o->height[next];
         const double stored = (width + 1.0) * (o->height[next] + width / 2.0);
-        if (stored - entries > ENV("ZER",MOST_ZEROS) * stored) break;
+        if (stored - entries > MOST_ZEROS * stored) break;
     }
     return (vr_supernode){first, width, width - 1 + o->height[first + width - 1], 0, NULL, NULL};
 }

@@ -4,9 +4,10 @@
 #define VR_FACTOR_SUPERNODES_H
 
 #include "base/arena.h"
+#include "base/kernels.h"
 #include "factor/ordering.h"
 
-enum { VR_WIDEST_SUPERNODE = 128 };
+enum { VR_WIDEST_SUPERNODE = VR_WIDEST_SCATTERING };
 
 typedef struct vr_supernode {
     int first, width, height; /* the rows start with its own columns */

@@ -76,16 +76,22 @@ static int find_concavity(vr_kkt *kkt, double shift) {
     return vr_ldl_factor(kkt->ldl, &kkt->K);
 }
 
-static vr_code test_convexity(vr_sparse *s, vr_error *error) {
-    vr_data alone = *s->data;
-    alone.ridge = 0;
-    vr_kkt_write(&s->kkt, &alone, &s->scaling, 0);
+static vr_code find_shift(vr_sparse *s, vr_error *error) {
     if (is_dominant(&s->kkt) || find_concavity(&s->kkt, ROUNDING_OF_P) == VR_NONE) return VR_OK;
     const int j = find_concavity(&s->kkt, s->shift = MOST_SHIFT);
     if (j != VR_NONE) return vr_refuse_concave(s->data, j, error);
     while (s->shift > 100 * ROUNDING_OF_P && find_concavity(&s->kkt, s->shift / 10) == VR_NONE)
         s->shift /= 10;
     return VR_OK;
+}
+
+static vr_code test_convexity(vr_sparse *s, vr_error *error) {
+    vr_data alone = *s->data;
+    alone.ridge = 0;
+    if (s->data->ridge > 0) vr_kkt_write(&s->kkt, &alone, &s->scaling, 0);
+    const vr_code code = find_shift(s, error);
+    if (s->data->ridge > 0 || s->shift > 0) vr_sparse_pose(s, false);
+    return code;
 }
 
 static bool set_up(void *state, vr_task *task) {
@@ -98,8 +104,8 @@ static bool set_up(void *state, vr_task *task) {
     units->least_x = LEAST_X, units->least_z = LEAST_X / s->scaling.objective;
     s->refiner.solve = vr_sparse_solve_active, s->refiner.form = s;
     s->shift = 0;
-    if (s->data->P.layout) task->code = test_convexity(s, task->error);
     vr_sparse_pose(s, false);
+    if (s->data->P.layout) task->code = test_convexity(s, task->error);
     return !task->code;
 }
 

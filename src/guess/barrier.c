@@ -4,6 +4,7 @@
 
 enum { MOST_STEPS = 60 };
 #define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
+#define BOLDEST 0.9999
 #define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
 #define TOO_LATE 1e-13   /* and after that the steps are rounding */
 
@@ -40,6 +41,7 @@ void vr_barrier_start(vr_barrier *b, vr_newton newton, double v_size, double z_s
 static void add_bound(vr_barrier *b, vr_bounds side, double distance) {
     const int j = b->count;
     const bool counts = distance > 0 && distance < VR_BARRIER_REACH * b->v_size;
+    side.dz[j] = 0;
     side.distance[j] = counts ? distance : 1;
     side.z[j] = counts ? b->z_size * vr_min(b->v_size / distance, 1) : 0;
     b->weight[j] += side.z[j] / side.distance[j];
@@ -66,9 +68,10 @@ typedef struct lengths {
 static void follow(int count, vr_bounds side, double sign, const double *dv, lengths *fall) {
     double primal = fall->primal, dual = fall->dual;
     for (int j = 0; j < count; j++) {
-        const double z = side.z[j], inverse = 1 / side.distance[j], change = sign * dv[j];
-        const double dz = side.dz[j] = (side.target[j] - z * change) * inverse - z;
+        const double z = side.z[j];
         if (z == 0) continue;
+        const double inverse = 1 / side.distance[j], change = sign * dv[j];
+        const double dz = side.dz[j] = (side.target[j] - z * change) * inverse - z;
         primal = vr_max(-change * inverse, primal);
         if (-dz > dual * z) dual = -dz / z;
     }
@@ -77,14 +80,14 @@ static void follow(int count, vr_bounds side, double sign, const double *dv, len
 
 /* Finds the step towards z·distance = target, and how much of it can be taken. */
 static lengths find_step(vr_barrier *b) {
-    lengths fall = {TO_BOUNDARY, TO_BOUNDARY};
+    lengths fall = {b->to_boundary, b->to_boundary};
     const vr_bounds low = b->lower, high = b->upper;
     for (int j = 0; j < b->count; j++)
         b->pull[j] = low.target[j] / low.distance[j] - high.target[j] / high.distance[j];
     b->newton.solve(b->newton.context);
     follow(b->count, b->lower, 1, b->dv, &fall);
     follow(b->count, b->upper, -1, b->dv, &fall);
-    return (lengths){TO_BOUNDARY / fall.primal, TO_BOUNDARY / fall.dual};
+    return (lengths){b->to_boundary / fall.primal, b->to_boundary / fall.dual};
 }
 
 /* The mean of z·distance after a step of these lengths. */
@@ -155,10 +158,12 @@ static int move(vr_barrier *b, lengths step) {
 
 int vr_barrier_step(vr_barrier *b) {
     if (!b->newton.factor(b->newton.context)) return VR_NONE;
+    b->to_boundary = b->newton.is_bold ? BOLDEST : TO_BOUNDARY;
     vr_zero(b->count, b->lower.target);
     vr_zero(b->count, b->upper.target);
     const double share = vr_min(mu_after(b, find_step(b)) / b->mu, 1);
     const double aim = share * share * share * b->mu;
+    b->to_boundary = vr_clamp(1 - share / 10, TO_BOUNDARY, b->to_boundary);
     aim_at(b, aim);
     const lengths step = lengthen(b, find_step(b), aim);
     const double mu = mu_after(b, step);

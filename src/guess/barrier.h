@@ -25,6 +25,7 @@ typedef struct vr_newton {
     void (*move)(void *context, double primal, double dual);
     void *context;
     int correctors; /* further solves that may be spent to save a factorisation */
+    bool is_bold;   /* steps go nearer to the bounds where the prediction gains much */
 } vr_newton;
 
 /* For a dense Newton system of this order. */
@@ -36,6 +37,7 @@ typedef struct vr_barrier {
     vr_newton newton;
     int count, bounds, steps;
     double v_size, z_size, mu;
+    double to_boundary; /* the share of the way to a bound that the step may take */
     vr_bounds lower, upper;
     double *weight, *pull, *dv;
     bool *is_loose; /* its weight fell in the last step, so it seems to end between its bounds */

@@ -35,7 +35,7 @@ static void set_limit(vr_presolve *p, int k, int side, double limit) {
     const vr_line line = vr_kkt_line(p->kkt, k);
     *limit_of(p, k, side) = limit;
     for (int at = 0; at < line.count; at++) p->is_due[line.indices[at]] = true;
-    p->is_due[k] |= k < p->kkt->columns;
+    if (k < p->kkt->columns) p->is_due[k] = true;
 }
 
 static void drop_limit(vr_presolve *p, int i, int side) {

@@ -5,9 +5,10 @@
 #define ACCURACY 1e-4        /* of a solve */
 #define FAR_OUT 1e12         /* times the start */
 
-/* Relative errors: at which a steady guess is taken, below which steps are rounding, and above
- * which there may be no optimum. */
-#define CLOSE 1e-9
+/* Relative errors: at which a steady guess is taken, below which they and the steps are rounding,
+ * and above which there may be no optimum. */
+#define CLOSE 1e-8
+#define NO_ERROR 1e-12
 #define NO_GAP 1e-15
 #define ROUGH 1e-6
 
@@ -68,7 +69,10 @@ static void solve(void *context) {
         const int k = ip->node[at];
         ip->b[k] += k < n ? b->pull[at] : (b->pull[at] + ip->w[k]) / b->weight[at];
     }
-    vr_kkt_solve(ip->kkt, ip->b, ACCURACY, ip->step, ip->Kstep);
+    if (ip->is_unsure)
+        vr_kkt_solve(ip->kkt, ip->b, ACCURACY, ip->step, ip->Kstep);
+    else
+        vr_ldl_solve(ip->kkt->ldl, ip->b, ip->step);
     for (int at = 0; at < b->count; at++) {
         const int k = ip->node[at];
         b->dv[at] = k < n ? ip->step[k] : (b->pull[at] + ip->w[k] + ip->step[k]) / b->weight[at];
@@ -129,6 +133,7 @@ void vr_saddle_start(vr_saddle *ip) {
     vr_barrier *b = &ip->barrier;
     const int n = ip->kkt->columns, end = ip->kkt->constraints;
     ip->epsilon = 1;
+    ip->is_unsure = false;
     find_estimates(ip);
     double v_square = 0, z_square = 0, count = 0, outside = 0;
     for (int k = 0; k < end; k++) {
@@ -140,7 +145,7 @@ void vr_saddle_start(vr_saddle *ip) {
     }
     const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, 1);
     const double z_size = vr_max(MARGIN * sqrt(z_square / count), 1);
-    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors}, v_size, z_size);
+    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, .is_bold = true}, v_size, z_size);
     for (int k = 0; k < end; k++) {
         if (!is_variable(ip, k)) continue;
         double *v = k < n ? &ip->w[k] : &ip->s[k];
@@ -174,11 +179,12 @@ static void find_errors(vr_saddle *ip) {
             dual = vr_max(fabs(z + ip->w[k]), dual);
     }
     for (int j = 0; j < n; j++) objective += fabs(ip->w[j] * (ip->s[j] - kkt->own[j] * ip->w[j]));
-    const double primal = vr_largest(end - n, left + n), last_primal = ip->primal;
+    const double primal = vr_largest(end - n, left + n), last_primal = ip->primal, last_dual = ip->dual;
     dual = vr_max(vr_largest(n, left), dual);
     ip->primal = primal / (1 + vr_largest(end - n, ip->s + n));
     ip->dual = dual / (1 + vr_largest(n, ip->s));
 
+    ip->is_unsure |= ip->primal > last_primal + NO_ERROR || ip->dual > last_dual + NO_ERROR;
     if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
     ip->gap = b->mu * b->bounds / (ip->objective_size = 1 + objective);
 }
@@ -213,7 +219,7 @@ vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
         const double errors[] = {ip->primal, ip->dual, b->mu};
         ip->idle_steps++;
         for (int k = 0; k < 3; k++)
-            if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > CLOSE / 1e3)
+            if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > NO_ERROR)
                 ip->least[k] = errors[k], ip->idle_steps = 0;
         if (is_suspect(ip)) return VR_SADDLE_SUSPECT;
     }

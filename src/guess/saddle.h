@@ -32,6 +32,7 @@ typedef struct vr_saddle {
     double least[3];          /* of the first two and of μ, so far */
     double objective_size;    /* the sum of the sizes of its terms, and 1 */
     double suspect_y;         /* the size from which on y is */
+    bool is_unsure;           /* an error has grown, so the factor may be inaccurate */
     int idle_steps;           /* since that was lowered */
 } vr_saddle;
 

@@ -15,7 +15,7 @@ static double dense_time(const vr_data *data) {
     double least = vr_is_linear(data) ? vr_min(rows, n) : data->P.layout ? n : vr_min(n, rows);
     const int most = data->A.rows / 2,
               coupling = vr_is_linear(data) ? vr_count_coupling(data, most) : INT_MAX;
-    if (coupling <= most) least = coupling; /* the dualised form's */
+    if (coupling <= most && vr_pairs_may_be_apart(data)) least = coupling; /* the dualised form's */
     return (0.3 * least + 100) * least * (n + rows);
 }
 
@@ -39,8 +39,7 @@ static bool pays(const vr_data *data, double time) {
 }
 
 static bool may_pay(const vr_data *data) {
-    return (vr_is_sparse(&data->A) || vr_is_sparse(&data->E) || vr_is_sparse(&data->P)) &&
-           pays(data, least_sparse_time(data));
+    return pays(data, least_sparse_time(data));
 }
 
 static vr_code make_room(vr_sparse_room *room, const vr_data *data, const vr_analysis *analysis,
