@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/dense.h"
 #include "base/error.h"
 #include "exact/answer.h"
 #include "exact/iterate.h"
@@ -21,6 +22,9 @@
 
 /* A sum in doubles that is this small beside its terms is taken for 0, as in the default check. */
 #define CANCELLED 1e-9
+
+/* The same for the multipliers of an optimum, which have been refined. */
+#define NEGLIGIBLE 1e-13
 
 struct vr_exact {
     vr_pool pool;
@@ -58,25 +62,48 @@ static bool take_guess(vr_pool *pool, vr_guess *guess, vr_proof *proof, const vr
     return true;
 }
 
-/* Tries the set that a certificate of infeasibility in doubles uses; its x need not lie there. */
-static bool try_certificate(vr_proof *proof, int *places, const vr_data *data, const double *y) {
-    const vr_exact_model *model = proof->model;
-    const int n = model->n;
-    vr_pool pool = {.job = proof->job};
-    double *sums = vr_pool_array(&pool, n, 2 * sizeof *sums);
-    if (!sums) return false;
+/* Finds the set on which multipliers in doubles are not 0. z is NULL for those of a certificate.
+ * Returns them in the sense of a minimum, with the negligible ones as 0, or NULL. */
+static const double *find_support(vr_pool *pool, const vr_exact_model *model, const vr_data *data,
+                                  const double *given, const double *z, int *places) {
+    const int n = model->n, m = model->size - n, sense = z ? model->sense : 1;
+    double *y = vr_pool_array(pool, m, sizeof *y), *sums = vr_pool_array(pool, n, 2 * sizeof *sums);
+    if (pool->job->code) return NULL;
+    const double least = z ? NEGLIGIBLE * vr_largest(m, given) : 0;
+    for (int i = 0; i < m; i++) y[i] = fabs(given[i]) > least ? sense * given[i] : 0;
     const vr_matrix transposed = vr_transposed(&data->A);
     vr_matrix_apply(&transposed, y, sums, sums + n);
     for (int j = 0; j < model->size; j++) {
-        const double multiplier = j < n ? -sums[j] : y[j - n],
-                     noise = j < n ? CANCELLED * sums[n + j] : 0;
+        const double multiplier = j >= n ? y[j - n] : z ? sense * z[j] : -sums[j];
+        const double noise = j >= n ? 0 : (z ? NEGLIGIBLE : CANCELLED) * sums[n + j];
         const int state = fabs(multiplier) <= noise ? VR_NOT_HELD
                           : multiplier > 0          ? VR_AT_LOWER
                                                     : VR_AT_UPPER;
         places[j] = place_from_state(model, j, state);
     }
-    vr_pool_free(&pool);
-    return vr_proof_try_set(proof, places);
+    return y;
+}
+
+/* Tries what doubles found, and returns the places that it proves, or NULL. The x of a certificate
+ * need not lie on the certificate's set.
+ *
+ * A sparse active set need not be a basis, and a pass that made it one would be dense. Its
+ * multipliers therefore start from their values in doubles. */
+static const int *try_start(vr_pool *pool, vr_proof *proof, vr_guess *guess, const vr_data *data,
+                            const vr_result *start) {
+    const bool is_sparse = start->backend == VR_BACKEND_SPARSE;
+    int *support = guess->tied_places;
+    if (start->status == VR_INFEASIBLE) {
+        const double *y = find_support(pool, proof->model, data, start->ray, NULL, support);
+        if (y && (vr_proof_try_set(proof, support) ||
+                  (is_sparse && vr_proof_try_multipliers(proof, support, y, true))))
+            return support;
+    }
+    if (vr_proof_try_set(proof, guess->places)) return guess->places;
+    if (!is_sparse || start->status != VR_OPTIMAL) return NULL;
+    const double *y =
+        find_support(pool, proof->model, data, start->row_duals, start->reduced_costs, support);
+    return y && vr_proof_try_multipliers(proof, support, y, false) ? guess->places : NULL;
 }
 
 /* Makes one pass, and returns the places that it proves, or NULL. */
@@ -97,7 +124,7 @@ static const int *try_precision(vr_proof *proof, vr_guess *guess, int bits) {
 static const int *search(vr_proof *proof, vr_guess *guess) {
     const int64_t asked = proof->job->monitor->options->max_bits;
     const int cap = !asked ? DEFAULT_MAX_BITS : asked < MOST_BITS ? (int)asked : MOST_BITS;
-    const int *proved = vr_proof_try_set(proof, guess->places) ? guess->places : NULL;
+    const int *proved = NULL;
     for (int bits = DBL_MANT_DIG; !proved && bits < cap && !vr_job_ends(proof->job);) {
         bits = bits < FIRST_BITS ? FIRST_BITS : 2 * bits;
         proved = try_precision(proof, guess, bits < cap ? bits : cap);
@@ -111,9 +138,8 @@ static bool solve(vr_pool *work, vr_pool *kept, const vr_data *data, vr_result *
     vr_proof proof = vr_proof_new(work, &model);
     vr_guess guess = {0};
     if (!take_guess(work, &guess, &proof, result)) return false;
-    const bool refuted = result->status == VR_INFEASIBLE &&
-                         try_certificate(&proof, guess.tied_places, data, result->ray);
-    const int *places = refuted ? guess.tied_places : search(&proof, &guess);
+    const int *places = try_start(work, &proof, &guess, data, result);
+    if (!places) places = search(&proof, &guess);
     return places && vr_proof_answer(kept, result, &proof, places);
 }
 

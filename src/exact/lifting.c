@@ -75,11 +75,16 @@ static void reduce_rows(lifter *l, uint32_t *entries) {
     }
 }
 
+/* Looks at the envelope first, to stay out of pages that hold only zeros. */
+static bool has_entry(const line *row, int j) {
+    return row->first <= j && j < row->end && row->entries[j];
+}
+
 /* Takes a pivot in column j, from the shortest row that has one. */
 static void eliminate(lifter *l, int j) {
     line *const next = l->lines + l->rank, *const last = l->lines + l->M->count, *best = NULL;
     for (line *row = next; row < last; row++)
-        if (row->entries[j] && (!best || row->end < best->end)) best = row;
+        if (has_entry(row, j) && (!best || row->end < best->end)) best = row;
     if (!best) return;
 
     line pivot = *best;
@@ -89,7 +94,7 @@ static void eliminate(lifter *l, int j) {
     *next = pivot;
     l->rank++;
     for (line *row = next + 1; row < last; row++) {
-        if (!row->entries[j]) continue;
+        if (!has_entry(row, j)) continue;
         row->entries[j] = times(row->entries[j], pivot.inverse, l->p);
         add_multiple(row->entries + j + 1, l->p - row->entries[j], pivot.entries + j + 1,
                      pivot.end - j - 1, l->p);

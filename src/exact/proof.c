@@ -2,6 +2,8 @@
 
 #include "exact/lifting.h"
 
+enum { MOST_ROUNDS = 8 }; /* of mending the signs of multipliers, each with one solve */
+
 vr_proof vr_proof_new(vr_pool *pool, const vr_exact_model *model) {
     vr_proof proof = {.job = pool->job, .model = model};
     mpq_ptr *vectors[] = {&proof.u, &proof.w, &proof.ray, &proof.image, &proof.residual};
@@ -190,6 +192,65 @@ bool vr_proof_try_set(vr_proof *proof, const int *places) {
     if (!held_rows_hold(proof, places)) return residual_decides(proof);
     return feasible(proof) && least_multipliers_decide(proof);
 }
+
+/* ---- Multipliers from doubles -------------------------------------------------------------- */
+
+/* Changes the multipliers of the unknown rows in the ray so that the unknown columns get z = 0. The
+ * rows' residual is 0, so if that can be done the step in x has Hx = 0, and may be dropped. */
+static bool cancel(vr_proof *proof, mpq_srcptr z) {
+    const vr_exact_model *model = proof->model;
+    for (int j = 0; j < model->n; j++) mpq_set(proof->residual + j, z + j);
+    set_zero(proof->residual, model->n, model->size);
+    const bool is_done = correct(proof, proof->ray) >= 0;
+    set_zero(proof->ray, 0, model->n);
+    return is_done;
+}
+
+/* Brings w, or the image of a certificate, up to date with the multipliers in the ray. */
+static bool take_multipliers(vr_proof *proof, bool refutes) {
+    const vr_exact_model *model = proof->model;
+    if (refutes) return vr_rows_multiply(proof->job, proof->image, &model->K, proof->ray);
+    for (int j = model->n; j < model->size; j++) mpq_set(proof->u + j, proof->ray + j);
+    return vr_proof_evaluate(proof);
+}
+
+/* Makes each multiplier that has the wrong sign one that must be 0. False if none is new. */
+static bool forbid_wrong_signs(vr_proof *proof, bool refutes) {
+    const vr_exact_model *model = proof->model;
+    bool is_new = false;
+    for (int j = 0; j < model->size; j++) {
+        const int sign = multiplier_sign(model, proof->ray, refutes ? proof->image : proof->w, j);
+        const vr_bounds bounds = sign > 0 ? model->lower : model->upper;
+        if (!sign || (refutes ? bounds.finite[j] : lies_on(proof, bounds, j))) continue;
+        if (j < model->n && proof->unknown[j]) return false; /* the equations conflict */
+        proof->unknown[j] = j < model->n;
+        mpq_set_ui(proof->ray + j, 0, 1);
+        is_new = true;
+    }
+    return is_new;
+}
+
+bool vr_proof_try_multipliers(vr_proof *proof, const int *places, const double *y, bool refutes) {
+    const vr_exact_model *model = proof->model;
+    if (!refutes && !feasible(proof)) return false;
+    mark_unknowns(proof, places);
+    set_zero(proof->ray, 0, model->size);
+    for (int j = model->n; j < model->size; j++)
+        if (proof->unknown[j]) mpq_set_d(proof->ray + j, -y[j - model->n]);
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        if (!take_multipliers(proof, refutes) ||
+            !cancel(proof, refutes ? proof->image : proof->w) || !take_multipliers(proof, refutes))
+            return false;
+        if (refutes ? ray_separates(proof) : complementary(proof)) {
+            proof->status = refutes ? VR_INFEASIBLE : VR_OPTIMAL;
+            return true;
+        }
+        if (!forbid_wrong_signs(proof, refutes)) break;
+    }
+    return false;
+}
+
+/* ---- Rays ---------------------------------------------------------------------------------- */
 
 bool vr_proof_try_ray(vr_proof *proof, const int *places, int q, int sign) {
     const vr_exact_model *model = proof->model;

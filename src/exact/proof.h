@@ -37,4 +37,8 @@ signed char vr_proof_state(const vr_proof *proof, int j, int place);
  * a multiplier. */
 bool vr_proof_is_unique(const vr_proof *proof, const int *places);
 
+/* Tries multipliers y of the rows, corrected so that only those of the held places are not 0: as a
+ * certificate if it `refutes`, and else at the x of the last set that was tried. */
+bool vr_proof_try_multipliers(vr_proof *proof, const int *places, const double *y, bool refutes);
+
 #endif
