@@ -15,6 +15,8 @@ from ._records import Array, OptimizeResult, ProblemError
 
 NAMES = {"E": "A", "f": "b", "lower": "lb", "upper": "ub"}
 
+BLOCK_ENTRIES = 2**20  # of a LinearOperator, taken at once
+
 MESSAGES = {
     -1: "No point passed the check of optimality; x is the best one found.",
     0: "The iteration limit was reached.",
@@ -99,6 +101,19 @@ def _bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
     return lower, upper
 
 
+def _entries_of(operator: Any) -> Any:
+    """A LinearOperator's matrix, which is sparse if it is large and mostly zero."""
+    rows, columns = operator.shape
+    width = max(1, BLOCK_ENTRIES // max(rows, columns, 1))
+    if columns <= width:
+        return operator @ np.eye(columns)
+    from scipy.sparse import csc_array, hstack
+
+    units = (np.eye(columns, min(width, columns - at), -at) for at in range(0, columns, width))
+    matrix = hstack([csc_array(operator @ block) for block in units])
+    return matrix if 4 * matrix.nnz < rows * columns else matrix.toarray()
+
+
 def _check_choice(name: str, value: object, *choices: object) -> None:
     if value not in choices:
         raise ProblemError(f"{name} must be one of {choices}, not {value!r}")
@@ -126,7 +141,7 @@ def lsq_linear(
     _check_choice("lsq_solver", lsq_solver, None, "exact", "lsmr")
     _check_choice("verbose", verbose, 0, 1, 2)
     if hasattr(A, "matvec"):  # a LinearOperator
-        A = A @ np.eye(A.shape[1])
+        A = _entries_of(A)
     if not is_sparse(A):
         A = np.atleast_2d(doubles(A, "A"))
     b = np.atleast_1d(doubles(b, "b"))

@@ -15,6 +15,8 @@ from ._records import Array, NotConvexError, ProblemError
 NAMES: dict[str, Any] = {"E": "R", "f": "s", "weights": "W", "c": "q", "lower": "lb", "upper": "ub"}
 NAMES |= {"x": "initvals", "A": ("G", "A"), "row_lower": ("h", "b"), "row_upper": ("h", "b")}
 
+MOST_DENSE_WEIGHTS = 300  # rows of a sparse W whose eigenvectors cost only milliseconds
+
 Arguments = ParamSpec("Arguments")
 
 
@@ -67,6 +69,25 @@ def _rows(M: Matrix, v: Vector, names: str, columns: int) -> tuple[Any, Array] |
     return M, _vector(v, names[1], M.shape[0])
 
 
+def _with_residuals(data: dict[str, Any]) -> dict[str, Any]:
+    """Makes r = E x − f further variables, and P their weight, which thus stays sparse."""
+    from scipy.sparse import bmat, csr_array, identity
+
+    R, s, W = csr_array(data.pop("E")), data.pop("f"), data["P"]
+    rows, columns = R.shape
+    A = csr_array(data.get("A", (0, columns)))
+    data["A"] = bmat([[A, None], [R, -identity(rows)]])
+    data["P"] = bmat([[csr_array((columns, columns)), None], [None, W]])
+    for side, infinity in ("lower", -np.inf), ("upper", np.inf):
+        limits = data.get(f"row_{side}", np.full(A.shape[0], infinity))
+        data[f"row_{side}"] = np.concatenate([limits, s])
+        if data[side] is not None:
+            data[side] = np.concatenate([data[side], np.full(rows, infinity)])
+    if (x := data.get("warm_start")) is not None:
+        data["warm_start"] = np.concatenate([x, R @ x - s])
+    return data
+
+
 def _solve(
     objective: dict[str, Any],
     columns: int,
@@ -81,6 +102,8 @@ def _solve(
     data.update(translate(options), **objective, lower=lb, upper=ub)
     if initvals is not None:
         data["warm_start"] = _vector(initvals, "initvals", columns)
+    if "E" in data and "P" in data:
+        data = _with_residuals(data)
     try:
         result = solve_as(NAMES, data, inequalities)
     except ProblemError:
@@ -91,7 +114,7 @@ def _solve(
         raise
     if verbose:
         print(f"{result.status} after {result.iterations} iterations")
-    return result.x if result.status == "optimal" else None
+    return result.x[:columns] if result.status == "optimal" else None
 
 
 def _is_skew_by_rounding(P: Any) -> bool:
@@ -134,7 +157,10 @@ def solve_qp(
 
 
 def _weighted(R: Any, s: Array, W: Matrix) -> dict[str, Any]:
-    """E, f and weights for (R x − s)ᵀW (R x − s), without forming RᵀW R."""
+    """E, f and weights for (R x − s)ᵀW (R x − s), without forming RᵀW R.
+
+    A large sparse W becomes P instead, for `_with_residuals`.
+    """
     if W is None:
         return {"E": R, "f": s}
     W = _matrix(W, "W")
@@ -143,9 +169,14 @@ def _weighted(R: Any, s: Array, W: Matrix) -> dict[str, Any]:
     diagonal = W.diagonal()
     if (W != 0).sum() == np.count_nonzero(diagonal):
         return {"E": R, "f": s, "weights": diagonal}
-    W = doubles(W, "W")
-    if not np.isfinite(W).all():
+    stays_sparse = is_sparse(W) and len(s) > MOST_DENSE_WEIGHTS and 4 * W.nnz < len(s) ** 2
+    W = W.tocsr() if stays_sparse else doubles(W, "W")
+    if not np.isfinite(W.data if stays_sparse else W).all():
         raise ProblemError("W must be finite")
+    if stays_sparse:
+        if not np.isfinite(R.tocsr().data if is_sparse(R) else R).all() or not np.isfinite(s).all():
+            raise ProblemError("R and s must be finite")
+        return {"E": R, "f": s, "P": (W + W.T) / 2}
     values, vectors = np.linalg.eigh((W + W.T) / 2)
     if values[0] < -len(W) * np.finfo(float).eps * values[-1]:
         raise NotConvexError(f"W has the negative eigenvalue {values[0]:g}")
