@@ -47,7 +47,7 @@ vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error) {
     return accumulator;
 }
 
-/* Writes `count` rows of M, from `first` on. */
+/* Writes `count` rows of M, from `first` on. M is not VR_CSC. */
 static void gather_rows(const vr_matrix *M, int first, int count, double *out) {
     if (!vr_is_sparse(M)) {
         const vr_matrix rows = vr_rows_of(M, first, count);
@@ -55,13 +55,16 @@ static void gather_rows(const vr_matrix *M, int first, int count, double *out) {
         return;
     }
     vr_zero(vr_at(0, M->columns, count), out);
-    const bool by_rows = vr_is_by_rows(M);
-    for (int k = by_rows ? first : 0; k < (by_rows ? first + count : M->columns); k++)
-        for (int at = M->starts[k]; at < M->starts[k + 1]; at++) {
-            const int i = (by_rows ? k : M->indices[at]) - first;
-            if (i >= 0 && i < count)
-                out[vr_at(i, by_rows ? M->indices[at] : k, count)] = M->values[at];
-        }
+    for (int i = 0; i < count; i++)
+        for (int at = M->starts[first + i]; at < M->starts[first + i + 1]; at++)
+            out[vr_at(i, M->indices[at], count)] = M->values[at];
+}
+
+/* Otherwise each panel would have to go through all of a matrix by columns. */
+static vr_matrix without_csc(vr_arena *arena, const vr_matrix *M) {
+    if (M->layout != VR_CSC) return *M;
+    const vr_matrix transposed = vr_transposed(M), copy = vr_matrix_copy(arena, &transposed, 1);
+    return vr_transposed(&copy);
 }
 
 static void fold(vr_accumulator *accumulator, const vr_matrix *E, const vr_matrix *F,
@@ -98,8 +101,17 @@ vr_code vr_accumulator_add(vr_accumulator *accumulator, vr_matrix E, vr_matrix F
     if (!code && F.rows != E.rows)
         code = vr_fail(error, VR_ERROR_ARGUMENT, "F has %d rows, but E has %d", F.rows, E.rows);
     if (!code) code = vr_validate_weights(E.rows, weights, error);
-    if (!code) fold(accumulator, &E, &F, weights);
-    return code;
+    if (code) return code;
+
+    vr_arena arena = {0};
+    without_csc(&arena, &E), without_csc(&arena, &F);
+    void *block = arena.used ? malloc(arena.used + VR_ALIGNMENT) : NULL;
+    if (arena.used && !block) return vr_out_of_memory(error);
+    if (block)
+        arena = vr_arena_over(block), E = without_csc(&arena, &E), F = without_csc(&arena, &F);
+    fold(accumulator, &E, &F, weights);
+    free(block);
+    return VR_OK;
 }
 
 static void view(const vr_accumulator *accumulator, vr_matrix *E, vr_matrix *F) {
