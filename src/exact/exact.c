@@ -17,6 +17,10 @@
 #define FIRST_BITS 128
 #define DEFAULT_MAX_BITS 65536
 
+/* The time limit of a sparse problem that is given none. Sizes cannot foretell how long its
+ * fractions are, or whether it will need dense passes. */
+#define SPARSE_SECONDS 1800
+
 /* Keeps every exponent of a pass within MPFR's default range of ±2³⁰. */
 #define MOST_BITS (1 << 24)
 
@@ -150,6 +154,9 @@ static void give_up(vr_result *result, const vr_monitor *monitor) {
     if (!monitor->is_stopped)
         result->warning = "nothing could be proved within the cap on precision (max_bits); "
                           "this is the point that doubles found";
+    else if (monitor->reason == VR_TIME_LIMIT && !monitor->options->time_limit)
+        result->warning = "the exact method gives a sparse problem half an hour, unless a time "
+                          "limit is set; this is the point that doubles found";
 }
 
 vr_code vr_exact_solve(const vr_data *data, vr_monitor *monitor, vr_result *result,
@@ -160,7 +167,14 @@ vr_code vr_exact_solve(const vr_data *data, vr_monitor *monitor, vr_result *resu
     vr_pool work = {.job = &job};
     kept->pool = work;
 
-    if (!solve(&work, &kept->pool, data, result) && !job.code) give_up(result, monitor);
+    const vr_options *given = monitor->options;
+    vr_options options = *given;
+    if (!given->time_limit && result->backend == VR_BACKEND_SPARSE)
+        options.time_limit = SPARSE_SECONDS;
+    monitor->options = &options;
+    const bool is_proved = solve(&work, &kept->pool, data, result);
+    monitor->options = given;
+    if (!is_proved && !job.code) give_up(result, monitor);
     vr_pool_free(&work);
     kept->pool.job = NULL;
     if (job.code) {

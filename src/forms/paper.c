@@ -27,8 +27,7 @@ typedef struct paper {
     int64_t shown;
 } paper;
 
-static void lay_out(paper *p, vr_arena *arena) {
-    const vr_data *data = p->task->data;
+static void lay_out(paper *p, vr_arena *arena, const vr_data *data) {
     const int n = data->columns, m = data->A.rows;
     const int rows = m + data->E.rows + vr_root_room(&data->P) + (data->ridge > 0 ? n : 1);
     vr_engine_lay_out(&p->vr, arena, rows, n, m, VR_PRICE_PAPER, VR_FACTOR_LAPACK);
@@ -37,6 +36,19 @@ static void lay_out(paper *p, vr_arena *arena) {
     p->F = vr_take_doubles(arena, n + m);
     p->G = vr_take_doubles(arena, n + m);
     p->ones = vr_take_doubles(arena, n);
+}
+
+static size_t room_for(const vr_data *data) {
+    paper measured;
+    vr_arena arena = {0};
+    lay_out(&measured, &arena, data);
+    return arena.used;
+}
+
+vr_code vr_paper_require_memory(const vr_data *data, vr_error *error) {
+    return vr_require_memory((double)room_for(data),
+                             "the paper's methods have no sparse form, and the dense system",
+                             error);
 }
 
 /* ---- The system ---- */
@@ -305,14 +317,12 @@ vr_code vr_paper_solve(vr_task *task, double z0, vr_result *result) {
                .share = data->E.rows ? 0.5 : 1,
                .constant = data->offset,
                .is_lp = vr_is_linear(data)};
-    vr_arena arena = {0};
-    lay_out(&p, &arena);
-    vr_code code = vr_require_memory((double)arena.used, "the dense system", task->error);
+    vr_code code = vr_paper_require_memory(data, task->error);
     if (code) return code;
-    void *block = malloc(arena.used + VR_ALIGNMENT);
+    void *block = malloc(room_for(data) + VR_ALIGNMENT);
     if (!block) return vr_out_of_memory(task->error);
-    arena = vr_arena_over(block);
-    lay_out(&p, &arena);
+    vr_arena arena = vr_arena_over(block);
+    lay_out(&p, &arena, data);
     if (!p.h) __builtin_unreachable(); /* for the static analyser */
     if (p.epsilon > 0) code = vr_root_find(&p.root, data, task->error);
     if (!code) run(&p, z0, result);

@@ -8,6 +8,7 @@ library_sources += files(
   'matrices.c',
   'one_call.c',
   'plan.c',
+  'reach.c',
   'solver.c',
   'update.c',
 )

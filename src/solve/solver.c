@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "forms/paper.h"
 #include "model/empty_rows.h"
+#include "solve/reach.h"
 
 #include <stdlib.h>
 
@@ -61,6 +62,10 @@ vr_code vr_set_options_sized(vr_solver *solver, const vr_options *options, size_
                              vr_error *error) {
     if (!solver) return vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
     return vr_take_options(&solver->options, options, size, error);
+}
+
+static bool is_papers(vr_method method) {
+    return method == VR_METHOD_PAPER || method == VR_METHOD_FEASIBILITY;
 }
 
 /* ---- The handle ---- */
@@ -134,6 +139,7 @@ vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *give
     data.P = problem->convex_P;
     data.maximise = 0;
     if (problem->data.maximise) data.offset = -data.offset;
+    if (is_papers(options.method) && vr_paper_require_memory(&data, error)) return NULL;
     const bool has_room =
         !vr_require_memory(ROOM_TO_SPARE * sizeof(double) * vr_entries(&data), "", NULL);
     vr_solver *solver = make(problem, &data, &options, has_room, error);
@@ -262,13 +268,16 @@ const vr_result *vr_solve(vr_solver *solver, vr_error *error) {
         return NULL;
     }
     const vr_method method = solver->options.method;
+    if (method == VR_METHOD_EXACT && solver->plan.sparse.state &&
+        vr_require_exact_reach(&solver->data, &solver->options, error))
+        return NULL;
     vr_result *result = &solver->result;
     vr_monitor monitor = vr_monitor_start(&solver->options);
     *result = (vr_result){.sum_of_squares = NAN, .z_epsilon = NAN, .backend = VR_BACKEND_DENSE};
     vr_exact_free(solver->exact);
     solver->exact = NULL;
 
-    if (method == VR_METHOD_PAPER || method == VR_METHOD_FEASIBILITY) {
+    if (is_papers(method)) {
         vr_task task = task_of(solver, &monitor, error);
         const double z0 = solver->options.z0;
         const vr_data data = given_data(solver);
