@@ -1,4 +1,8 @@
-support = static_library('support', 'fault.c', 'plant.c', 'support.c', dependencies: test_dep)
+support = static_library(
+  'support',
+  ['banded.c', 'fault.c', 'plant.c', 'support.c'],
+  dependencies: test_dep,
+)
 
 # The functions whose calls the linker sends to a test.
 wrapped = {
@@ -9,7 +13,7 @@ wrapped = {
 
 foreach name : [
   'accumulator', 'api', 'bulk', 'calls', 'cases', 'check', 'factor', 'fault', 'forms',
-  'kernels', 'ldl', 'memory', 'paper', 'planted', 'sparse', 'swamping', 'threads',
+  'kernels', 'large', 'ldl', 'memory', 'paper', 'planted', 'sparse', 'swamping', 'threads',
 ]
   wraps = []
   foreach symbol : wrapped.get(name, [])

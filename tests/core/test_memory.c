@@ -1,4 +1,5 @@
 /* Allocations, counted and made to fail. The linker sends the library's calls here. */
+#include "banded.h"
 #include "plant.h"
 
 #include "check/exact.h"
@@ -69,6 +70,22 @@ TEST(the_sparse_back_end_allocates_nothing_either) {
         vr_solver_free(solver);
         free_planted(&problem);
     }
+}
+
+TEST(nor_does_it_for_new_sparse_matrices) {
+    banded first = plant_banded(150, 0, 0);
+    vr_solver *solver = solver_for(&first.data, &(vr_options){.backend = VR_BACKEND_SPARSE});
+    for (uint64_t k = 1; k < 7; k++) {
+        banded next = plant_banded(150, k / 2, k);
+        const vr_data changes = k % 2 ? banded_vectors(&next) : next.data;
+        calls = 0;
+        assert_int_equal(vr_update(solver, &changes, NULL), VR_OK);
+        assert_true(is_planted(&next, vr_solve(solver, NULL)));
+        assert_int_equal(calls, 0);
+        free_banded(&next);
+    }
+    vr_solver_free(solver);
+    free_banded(&first);
 }
 
 TEST(new_matrices_allocate_nothing) {
@@ -191,26 +208,84 @@ static int use_everything(void) {
     return reported;
 }
 
-TEST(every_allocation_may_fail) {
+enum { ORDER = 60 };
+static banded band; /* made before any allocation is counted */
+
+static int use_the_sparse_back_end(void) {
+    const vr_options options = {.backend = VR_BACKEND_SPARSE, .threads = 1};
+    const vr_matrix F = vr_col_major(ORDER, 1, band.data.f);
+    int reported = 0;
+    vr_error error;
+    vr_outcome outcome;
+    double x[2][ORDER];
+    vr_problem *problem;
+    vr_solver *solver;
+    vr_accumulator *accumulator;
+    const vr_result *result;
+    RETRY(!(problem = vr_problem_new(&band.data, &error)))
+    RETRY(!(solver = vr_solver_new(problem, &options, &error)))
+    RETRY(!(result = vr_solve(solver, &error)))
+    assert_true(is_planted(&band, result));
+    RETRY(vr_solve_many(solver, F, x[0], &outcome, &error))
+    RETRY(vr_solve_batch(&band.data, &(vr_batch){.count = 1, .x = x[1], .outcomes = &outcome},
+                         &options, &error))
+    for (int k = 0; k < 2; k++) assert_all_near(ORDER, x[k], band.x, 1e-11);
+    RETRY(!(accumulator = vr_accumulator_new(ORDER, 1, &error)))
+    RETRY(vr_accumulator_add(accumulator, vr_problem_data(problem)->E, F, NULL, &error))
+    vr_accumulator_free(accumulator);
+    vr_problem_free(problem);
+    vr_solver_free(solver);
+    return reported;
+}
+
+/* Equalities are ordered in another way. */
+static int solve_equations(void) {
+    const vr_data data = {.ridge = 1, .A = band.data.A, .row_lower = band.x, .row_upper = band.x};
+    int reported = 0;
+    vr_error error;
+    vr_problem *problem;
+    vr_solver *solver;
+    RETRY(!(problem = vr_problem_new(&data, &error)))
+    RETRY(!(solver = vr_solver_new(problem, &(vr_options){.backend = VR_BACKEND_SPARSE}, &error)))
+    solved(solver, VR_OPTIMAL);
+    vr_problem_free(problem);
+    vr_solver_free(solver);
+    return reported;
+}
+
+static void fail_in_turn(int (*use)(void)) {
     calls = live = 0;
-    assert_int_equal(use_everything(), 0);
+    assert_int_equal(use(), 0);
     const long total = calls;
-    assert_true(total > 10);
+    assert_true(total > 3);
     for (failing = 1; failing <= total; failing++) {
         calls = 0;
-        assert_int_equal(use_everything(), 1);
+        assert_int_equal(use(), 1);
         assert_int_equal(live, 0);
     }
     failing = 0;
+}
+
+TEST(every_allocation_may_fail) {
+    fail_in_turn(use_everything);
+}
+
+TEST(so_may_those_of_the_sparse_back_end) {
+    band = plant_banded(ORDER, 1, 1);
+    fail_in_turn(use_the_sparse_back_end);
+    fail_in_turn(solve_equations);
+    free_banded(&band);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(re_solving_allocates_nothing),
         cmocka_unit_test(the_sparse_back_end_allocates_nothing_either),
+        cmocka_unit_test(nor_does_it_for_new_sparse_matrices),
         cmocka_unit_test(new_matrices_allocate_nothing),
         cmocka_unit_test(a_re_solve_falls_back_and_allocates_only_when_asked),
         cmocka_unit_test(every_allocation_may_fail),
+        cmocka_unit_test(so_may_those_of_the_sparse_back_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

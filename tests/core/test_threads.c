@@ -1,4 +1,5 @@
 /* Solvers in separate threads, and many right-hand sides. CI runs this under ThreadSanitizer. */
+#include "banded.h"
 #include "plant.h"
 
 #include "base/blas.h"
@@ -43,6 +44,68 @@ TEST(eight_threads_share_problems) {
     }
     for (int k = 0; k < PROBLEMS; k++)
         vr_problem_free(shared.problems[k]), free_planted(&shared.planted[k]);
+}
+
+enum { ORDER = 120 };
+
+typedef struct band_job {
+    const vr_problem *problem;
+    banded next; /* with the problem's matrices */
+    bool agrees;
+} band_job;
+
+static void *solve_band(void *context) {
+    band_job *job = context;
+    const vr_data changes = banded_vectors(&job->next);
+    vr_solver *solver =
+        vr_solver_new(job->problem, &(vr_options){.backend = VR_BACKEND_SPARSE}, NULL);
+    job->agrees = vr_solve(solver, NULL) && !vr_update(solver, &changes, NULL) &&
+                  is_planted(&job->next, vr_solve(solver, NULL));
+    vr_solver_free(solver);
+    return NULL;
+}
+
+TEST(eight_threads_share_a_sparse_problem) {
+    banded first = plant_banded(ORDER, 1, 0);
+    vr_problem *problem = vr_problem_new(&first.data, NULL);
+    band_job jobs[THREADS];
+    pthread_t threads[THREADS];
+    for (int k = 0; k < THREADS; k++) {
+        jobs[k] = (band_job){.problem = problem, .next = plant_banded(ORDER, 1, k + 1)};
+        assert_int_equal(pthread_create(&threads[k], NULL, solve_band, &jobs[k]), 0);
+    }
+    for (int k = 0; k < THREADS; k++) assert_int_equal(pthread_join(threads[k], NULL), 0);
+    for (int k = 0; k < THREADS; k++) {
+        assert_true(jobs[k].agrees);
+        free_banded(&jobs[k].next);
+    }
+    vr_problem_free(problem);
+    free_banded(&first);
+}
+
+/* E is regular, so column j of E as the target gives unit vector j. */
+TEST(sparse_right_hand_sides_and_batches_on_several_threads) {
+    static double F[ORDER][ORDER], X[2][ORDER][ORDER];
+    const double zeros[ORDER] = {0};
+    vr_outcome outcomes[2][ORDER];
+    banded band = plant_banded(ORDER, 2, 0);
+    const vr_data data = {.E = band.data.E, .f = *F, .lower = zeros};
+    for (int i = 0; i < ORDER; i++)
+        for (int at = data.E.starts[i]; at < data.E.starts[i + 1]; at++)
+            F[data.E.indices[at]][i] = data.E.values[at];
+    const vr_options options = {.backend = VR_BACKEND_SPARSE, .threads = THREADS};
+    vr_solver *solver = solver_for(&data, &options);
+    assert_int_equal(
+        vr_solve_many(solver, vr_col_major(ORDER, ORDER, *F), *X[0], outcomes[0], NULL), VR_OK);
+    const vr_batch batch = {.count = ORDER, .f_step = ORDER, .x = *X[1], .outcomes = outcomes[1]};
+    assert_int_equal(vr_solve_batch(&data, &batch, &options, NULL), VR_OK);
+    for (int call = 0; call < 2; call++)
+        for (int k = 0; k < ORDER; k++) {
+            assert_int_equal(outcomes[call][k].status, VR_OPTIMAL);
+            for (int j = 0; j < ORDER; j++) assert_near(X[call][k][j], j == k, 1e-13);
+        }
+    vr_solver_free(solver);
+    free_banded(&band);
 }
 
 enum { P = 40, N = 6, SIDES = 3000, SPOILT = 77 };
@@ -146,6 +209,8 @@ TEST(the_blas_has_one_thread_meanwhile) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(eight_threads_share_problems),
+        cmocka_unit_test(eight_threads_share_a_sparse_problem),
+        cmocka_unit_test(sparse_right_hand_sides_and_batches_on_several_threads),
         cmocka_unit_test(many_right_hand_sides_on_any_number_of_threads),
         cmocka_unit_test(many_right_hand_sides_can_be_stopped),
         cmocka_unit_test(a_batch_on_several_threads),

@@ -114,6 +114,25 @@ static void limits_end_in_their_status(void **state) {
     sheet_free(s);
 }
 
+static void only_a_sparse_start_has_a_time_limit_of_its_own(void **state) {
+    (void)state;
+    sheet *s = hilbert_problem(3);
+    const vr_data *data = vr_problem_data(sheet_problem(s));
+    for (int k = 0; k < 3; k++) {
+        const vr_options options = {.time_limit = k == 1 ? 7200 : 0};
+        vr_monitor monitor = vr_monitor_start(&options);
+        monitor.started -= 3600;
+        s->result = (vr_result){VR_INACCURATE, .x = s->x, .column_states = s->states,
+                                .row_states = s->states + s->n,
+                                .backend = k ? VR_BACKEND_SPARSE : VR_BACKEND_DENSE};
+        vr_exact_free(s->storage);
+        assert_int_equal(vr_exact_solve(data, &monitor, &s->result, &s->storage, NULL), VR_OK);
+        assert_int_equal(s->result.status, k == 2 ? VR_TIME_LIMIT : VR_OPTIMAL);
+    }
+    assert_non_null(strstr(s->result.warning, "half an hour"));
+    sheet_free(s);
+}
+
 /* Gives one number to a problem whose doubles are fine. */
 static void assert_outcome(vr_part part, const char *text, vr_code code, const char *words) {
     const double zero = 0, one = 1;
@@ -180,6 +199,7 @@ int main(void) {
         cmocka_unit_test(each_allocation_may_fail),
         cmocka_unit_test(each_look_at_the_watch_may_stop_it),
         cmocka_unit_test(limits_end_in_their_status),
+        cmocka_unit_test(only_a_sparse_start_has_a_time_limit_of_its_own),
         cmocka_unit_test(bad_numbers_are_named),
         cmocka_unit_test(digits_and_exponents_are_limited),
         cmocka_unit_test(too_large_a_system_is_refused),

@@ -56,6 +56,18 @@ static void the_default_method_agrees(void **state) {
     assert_int_equal(faults, 0);
 }
 
+static void proofs_start_from_the_sparse_back_end_too(void **state) {
+    (void)state;
+    for (int seed = 0; seed < seed_count(1500); seed++) {
+        sheet *s = degenerate_problem(seed, seed % 2);
+        const vr_options options = {.method = VR_METHOD_EXACT, .backend = VR_BACKEND_SPARSE};
+        vr_solver *solver = vr_solver_new(sheet_problem(s), &options, NULL);
+        check_proof(s, solve(solver));
+        vr_solver_free(solver);
+        sheet_free(s);
+    }
+}
+
 static void hilbert_from_the_set_of_doubles(void **state) {
     (void)state;
     for (int m = 1; m <= 100; m += m < 20 ? 1 : 40) {
@@ -98,6 +110,7 @@ static void updates_replace_numbers(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_default_method_agrees),
+        cmocka_unit_test(proofs_start_from_the_sparse_back_end_too),
         cmocka_unit_test(hilbert_from_the_set_of_doubles),
         cmocka_unit_test(updates_replace_numbers),
     };

@@ -35,11 +35,13 @@ def test_the_static_library_keeps_to_its_prefix(prefix):
 def test_pkg_config_shared(installed, user, compiler):
     run(*compiler.split(), *STRICTLY, "-pedantic", "main.c", *flags(), cwd=user)
     assert "libvrsolve.so.0" in run("readelf", "-d", user / "a.out")
+    assert "libamd" in run("ldd", user / "a.out")
     assert run(user / "a.out") == ANSWER
 
 
 def test_pkg_config_static(installed, user):
     run("cc", "-static", "main.c", *flags("--static"), cwd=user)
+    assert "amd_order" in run("nm", "--defined-only", "--format=just-symbols", user / "a.out")
     assert "NEEDED" not in run("readelf", "-d", user / "a.out")
     assert run(user / "a.out") == ANSWER
 
@@ -48,7 +50,8 @@ def test_cmake_with_a_moved_prefix(prefix, user, tmp_path):
     moved = shutil.copytree(prefix, tmp_path / "moved", symlinks=True)
     run("cmake", "-S", user, "-B", user / "build", f"-DCMAKE_PREFIX_PATH={moved}")
     run("cmake", "--build", user / "build")
-    assert str(moved) in run("ldd", user / "build" / "user")
+    loaded = run("ldd", user / "build" / "user")
+    assert str(moved) in loaded and "libamd" in loaded
     assert run(user / "build" / "user") == ANSWER
 
 

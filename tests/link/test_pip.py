@@ -38,6 +38,8 @@ def test_wheel(dist, tmp_path):
     ours = [path for path in files if path.parent.name.startswith("vrsolve")]
     needed = set(re.findall(r"NEEDED.*\[(.*)\]", run("readelf", "-d", *ours)))
     assert "libscipy_openblas.so" in needed & brought
+    assert any(name.startswith("libamd") for name in needed & brought)
+    assert list(tmp_path.glob("venv/lib/*/site-packages/vrsolve-*/licenses/licenses/AMD.txt"))
     assert {name.split(".")[0] for name in needed - brought} <= BASE_SYSTEM
 
 
