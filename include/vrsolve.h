@@ -3,7 +3,7 @@
  *     minimise    ½ Σ weights(i)·(Ex − f)(i)² + ½ ridge·‖x‖² + ½ xᵀPx + cᵀx + offset
  *     subject to  row_lower ≤ Ax ≤ row_upper,   lower ≤ x ≤ upper
  *
- * Any part may be absent. There are four levels of use:
+ * Any part may be absent, and any matrix dense or sparse. There are four levels of use:
  *
  *     one call     vr_nnls, vr_bvls
  *     handles      vr_problem_new or vr_read, then vr_solver_new and vr_solve
@@ -183,8 +183,8 @@ typedef struct vr_data {
     const vr_number *exact;
     size_t exact_count;
 
-    /* Everything is copied, unless this is nonzero: then E, P and A are used where they are, and
-     * must stay unchanged until the problem and all its solvers are freed. */
+    /* Everything is copied, unless this is nonzero: then a dense E, P or A is used where it is,
+     * and must stay unchanged until the problem and all its solvers are freed. */
     intptr_t borrow;
 
     /* How far E and f may be from their true values, as a share of the length of each column.
@@ -237,10 +237,10 @@ typedef struct vr_trace {
     const double *F, *G; /* NULL while x is outside its bounds */
 } vr_trace;
 
-/* The factorisation of the default method. */
+/* The factorisation of the default method, from which the exact one starts. The exact method's own
+ * matrices are dense, as are those of the paper's methods. */
 typedef enum vr_backend {
-    VR_BACKEND_AUTO =
-        0, /* whichever is estimated to be cheaper, and then the dense one if need be */
+    VR_BACKEND_AUTO = 0, /* the one estimated to be cheaper, and then the dense one if need be */
     VR_BACKEND_DENSE = 1,
     VR_BACKEND_SPARSE = 2
 } vr_backend;
@@ -250,7 +250,7 @@ typedef struct vr_options {
     int threads;             /* for calls in bulk; 0: one for each core that may be used */
     double tolerance;        /* of the final check, relative; 0: 1e-9 */
     int64_t iteration_limit; /* for each solve; 0: none */
-    double time_limit;       /* in seconds, for each call; 0: none */
+    double time_limit;       /* in seconds, for each call; 0: none, but see vr_solve */
 
     /* Called on the solving thread before the first iteration, if there is one, and then about
      * every 50 ms. A nonzero return stops the solve with VR_INTERRUPTED. */
@@ -335,7 +335,8 @@ typedef struct vr_result {
 /* A problem's current vectors, factorisations, active set and result. */
 typedef struct vr_solver vr_solver;
 
-/* options may be NULL. */
+/* Chooses the back end, and analyses the pattern for a sparse one. If the factor would not fit, the
+ * error is VR_ERROR_MEMORY with the amount. options may be NULL. */
 VR_API vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *options,
                                       size_t size, vr_error *error);
 static inline vr_solver *vr_solver_new(const vr_problem *problem, const vr_options *options,
@@ -351,7 +352,10 @@ static inline vr_code vr_set_options(vr_solver *solver, const vr_options *option
     return vr_set_options_sized(solver, options, sizeof *options, error);
 }
 
-/* Solves, starting from where the last solve ended. Returns NULL on an error only. */
+/* Solves, starting from where the last solve ended. Returns NULL on an error only.
+ *
+ * On the sparse back end and without a time limit, VR_METHOD_EXACT refuses a large problem at once
+ * with VR_ERROR_LIMIT, and gives any other half an hour. */
 VR_API const vr_result *vr_solve(vr_solver *solver, vr_error *error);
 
 /* Replaces those of E, f, weights, P, c, A, row_lower, row_upper, lower and upper that `changes`

@@ -35,7 +35,7 @@ def nnls(
 ) -> tuple[Array, Any]:
     """Minimises ‖A x − b‖ subject to x ≥ 0, and returns x and that norm, as SciPy does.
 
-    Raises RuntimeError after `maxiter` changes of the active set. `atol` is ignored.
+    Raises RuntimeError after `maxiter` iterations. `atol` is ignored.
 
     If b has several columns, so has x, and there is a norm for each. They are solved on `threads`
     threads. A column that is not finite gets NaNs, and the rest are still solved.
@@ -134,8 +134,8 @@ def lsq_linear(
 ) -> OptimizeResult:
     """Minimises ½‖A x − b‖² within bounds, with the arguments and result of SciPy's function.
 
-    `max_iter` counts changes of the active set. The arguments that choose and tune SciPy's
-    algorithms have no effect.
+    `max_iter` counts changes of the active set and interior-point steps. The arguments that choose
+    and tune SciPy's algorithms have no effect.
     """
     _check_choice("method", method, "trf", "bvls")
     _check_choice("lsq_solver", lsq_solver, None, "exact", "lsmr")

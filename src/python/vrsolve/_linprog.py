@@ -105,7 +105,7 @@ def linprog(
     """Minimises c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and bounds, as SciPy does.
 
     `method` has no effect, `x0` is a warm start, and `callback` and `integrality` are refused. Of
-    the options, `maxiter` counts changes of the active set, and `time_limit` and `disp` apply.
+    the options, `maxiter`, `time_limit` and `disp` apply.
     """
     if method.lower() not in METHODS:
         raise ProblemError(f"unknown method {method!r}")

@@ -18,8 +18,9 @@ def solve(problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> Re
         subject to  row_lower ≤ A x ≤ row_upper,  lower ≤ x ≤ upper
 
     Any part may be left out, and variables are free unless bounded. A matrix may be dense or
-    sparse, and a number may stand for a whole vector. Returns a Result, or ManyResults if f has a
-    column for each of many right-hand sides. E, f and weights may be Dask arrays.
+    sparse, and a sparse one stays so unless a dense factor is cheaper. A number may stand for a
+    whole vector. Returns a Result, or ManyResults if f has a column for each of many right-hand
+    sides. E, f and weights may be Dask arrays.
 
     The other keywords:
 
@@ -30,7 +31,7 @@ def solve(problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> Re
         method           "default", "exact", "paper" or "feasibility"
         backend          "auto", "dense" or "sparse": the factorisation (the cheaper one)
         tolerance        of the final check, relative (1e-9)
-        iteration_limit  in changes of the active set
+        iteration_limit  in changes of the active set and interior-point steps
         time_limit       in seconds
         progress         gets a Progress about every 50 ms, and returns True to stop the solve
         warm_start       a point, or an earlier Result
