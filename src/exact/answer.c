@@ -99,6 +99,7 @@ bool vr_proof_answer(vr_pool *pool, vr_result *result, vr_proof *proof, const in
         .missed_row = proof->status == VR_INFEASIBLE ? result->missed_row : -1,
         .iterations = result->iterations,
         .seconds = result->seconds,
+        .backend = result->backend,
     };
     if (proof->status != VR_OPTIMAL) publish_ray(pool, &answer, proof);
 
