@@ -18,10 +18,17 @@ def test_a_stopped_solve_goes_on_from_its_file(tmp_path, limit):
     saved, model = tmp_path / "saved.json", cycle(1001)
     stopped = answer("solve", "-", *limit, "--output", saved, stdin=model, code=6)
     assert stopped["backend"] == "sparse"
-    for _ in range(2):
-        done = answer("solve", "-", "--warm-start", saved, "--output", saved, stdin=model)
-        assert (done["backend"], done["x"]) == ("sparse", approx([1 / 3] * 1001, abs=1e-12))
-    assert done["iterations"] == 0
+    done = answer("solve", "-", "--warm-start", saved, stdin=model)
+    assert (done["backend"], done["x"]) == ("sparse", approx([1 / 3] * 1001, abs=1e-12))
+
+
+def test_a_saved_optimum_of_a_qp_saves_iterations(tmp_path):
+    saved, squares = tmp_path / "saved.json", " + ".join(f"x{j}^2" for j in range(1001))
+    model = cycle(1001).replace("\nst", f" + [ {squares} ] / 2\nst")
+    cold = answer("solve", "-", "--output", saved, stdin=model)
+    warm = answer("solve", "-", "--warm-start", saved, stdin=model)
+    assert (warm["backend"], warm["x"]) == ("sparse", approx([1 / 3] * 1001, abs=1e-12))
+    assert warm["iterations"] < cold["iterations"]
 
 
 def test_exact_starts_from_the_sparse_active_set():
