@@ -179,59 +179,61 @@ static void add_symmetric(loader *l, vr_terms *terms, int i, int j, mpq_ptr valu
     vr_terms_add(&l->pool, terms, j, i, value);
 }
 
-/* The products of one row with the earlier ones that share a column with it. */
-typedef struct products {
+/* The rows, up to the present one, that share a column with it. */
+typedef struct neighbours {
     struct link {
         const struct link *before; /* in the same column */
         int row;
     } * links, **last; /* for each entry, and for each column */
-    mpz_ptr sums;      /* for each row */
     int *met, *met_by; /* those rows; and for each row, 1 more than the last that met it */
-} products;
+} neighbours;
 
 /* Takes the rows in order, and returns how many row i meets. */
-static int multiply_row(products *p, const vr_rows *plain, const vr_rows *weighted, int i) {
-    for (size_t k = plain->starts[i]; k < plain->starts[i + 1]; k++) {
-        p->links[k] = (struct link){p->last[plain->columns[k]], i};
-        p->last[plain->columns[k]] = p->links + k;
-    }
+static int meet(neighbours *near, const vr_rows *M, int i) {
     int count = 0;
-    for (size_t k = weighted->starts[i]; k < weighted->starts[i + 1]; k++)
-        for (const struct link *at = p->last[weighted->columns[k]]; at; at = at->before) {
-            if (p->met_by[at->row] != i + 1) p->met[count++] = at->row;
-            p->met_by[at->row] = i + 1;
-            mpz_addmul(p->sums + at->row, weighted->numerators + k,
-                       plain->numerators + (at - p->links));
+    for (size_t k = M->starts[i]; k < M->starts[i + 1]; k++) {
+        near->links[k] = (struct link){near->last[M->columns[k]], i};
+        near->last[M->columns[k]] = near->links + k;
+        for (const struct link *at = near->links + k; at && count <= i; at = at->before) {
+            if (near->met_by[at->row] != i + 1) near->met[count++] = at->row;
+            near->met_by[at->row] = i + 1;
         }
+    }
     return count;
 }
 
 /* The terms of [E −f]ᵀ diag(weights) [E −f]. Squaring loses nothing in fractions. */
 static vr_terms read_squares(loader *l, int n) {
-    vr_pool *pool = &l->pool;
     vr_terms terms = {0};
     vr_rows plain, weighted;
-    if (!read_system(l, n, &plain, &weighted) || !plain.starts[n + 1]) return terms;
-    products p;
-    p.links = vr_pool_array(pool, plain.starts[n + 1], sizeof *p.links);
-    p.last = vr_pool_array(pool, l->doubles[VR_PART_F].rows, sizeof(struct link *));
-    p.sums = vr_pool_integers(pool, n + 1);
-    p.met = vr_pool_array(pool, n + 1, sizeof *p.met);
-    p.met_by = vr_pool_array(pool, n + 1, sizeof *p.met_by);
+    mpz_ptr dense = vr_pool_integers(&l->pool, l->doubles[VR_PART_F].rows);
+    mpz_ptr sum = vr_pool_integers(&l->pool, 1);
+    if (!read_system(l, n, &plain, &weighted)) return terms;
+    neighbours near;
+    near.links = vr_pool_array(&l->pool, plain.starts[n + 1], sizeof *near.links);
+    near.last = vr_pool_array(&l->pool, l->doubles[VR_PART_F].rows, sizeof(struct link *));
+    near.met = vr_pool_array(&l->pool, n + 1, sizeof *near.met);
+    near.met_by = vr_pool_array(&l->pool, n + 1, sizeof *near.met_by);
 
-    for (int i = 0; i <= n && !vr_job_ends(pool->job); i++)
-        for (int count = multiply_row(&p, &plain, &weighted, i); count--;) {
-            const int j = p.met[count];
-            if (!mpz_sgn(p.sums + j)) continue;
-            vr_pool_reserve(pool, 2 * vr_integer_bytes(p.sums + j));
-            mpq_ptr value = vr_pool_fractions(pool, 1);
-            if (vr_job_ends(pool->job)) return terms;
-            mpz_swap(mpq_numref(value), p.sums + j); /* which leaves 0 */
+    for (int i = 0; i <= n && !l->pool.job->code; i++) {
+        for (size_t k = weighted.starts[i]; k < weighted.starts[i + 1]; k++)
+            mpz_set(dense + weighted.columns[k], weighted.numerators + k);
+        for (int count = meet(&near, &plain, i); count--;) {
+            const int j = near.met[count];
+            vr_rows_dot(sum, &plain, j, dense);
+            if (!mpz_sgn(sum)) continue;
+            vr_pool_reserve(&l->pool, 2 * vr_integer_bytes(sum));
+            mpq_ptr value = vr_pool_fractions(&l->pool, 1);
+            if (vr_job_ends(l->pool.job)) return terms;
+            mpz_set(mpq_numref(value), sum);
             mpz_mul(mpq_denref(value), weighted.denominators + i, plain.denominators + j);
             mpq_canonicalize(value);
-            vr_terms_add(pool, &terms, i, j, value);
-            if (j < i) vr_terms_add(pool, &terms, j, i, value);
+            vr_terms_add(&l->pool, &terms, i, j, value);
+            if (j < i) vr_terms_add(&l->pool, &terms, j, i, value);
         }
+        for (size_t k = weighted.starts[i]; k < weighted.starts[i + 1]; k++)
+            mpz_set_ui(dense + weighted.columns[k], 0);
+    }
     return terms;
 }
 
