@@ -46,7 +46,7 @@ TEST(eight_threads_share_problems) {
         vr_problem_free(shared.problems[k]), free_planted(&shared.planted[k]);
 }
 
-enum { ORDER = 120 };
+enum { ORDER = 240 }; /* large enough that calls in bulk start several threads */
 
 typedef struct band_job {
     const vr_problem *problem;
