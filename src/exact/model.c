@@ -179,6 +179,29 @@ static void add_symmetric(loader *l, vr_terms *terms, int i, int j, mpq_ptr valu
     vr_terms_add(&l->pool, terms, j, i, value);
 }
 
+/* The rows, up to the present one, that share a column with it. */
+typedef struct neighbours {
+    struct link {
+        const struct link *before; /* in the same column */
+        int row;
+    } * links, **last; /* for each entry, and for each column */
+    int *met, *met_by; /* those rows; and for each row, 1 more than the last that met it */
+} neighbours;
+
+/* Takes the rows in order, and returns how many row i meets. */
+static int meet(neighbours *near, const vr_rows *M, int i) {
+    int count = 0;
+    for (size_t k = M->starts[i]; k < M->starts[i + 1]; k++) {
+        near->links[k] = (struct link){near->last[M->columns[k]], i};
+        near->last[M->columns[k]] = near->links + k;
+        for (const struct link *at = near->links + k; at && count <= i; at = at->before) {
+            if (near->met_by[at->row] != i + 1) near->met[count++] = at->row;
+            near->met_by[at->row] = i + 1;
+        }
+    }
+    return count;
+}
+
 /* The terms of [E −f]ᵀ diag(weights) [E −f]. Squaring loses nothing in fractions. */
 static vr_terms read_squares(loader *l, int n) {
     vr_terms terms = {0};
@@ -186,12 +209,17 @@ static vr_terms read_squares(loader *l, int n) {
     mpz_ptr dense = vr_pool_integers(&l->pool, l->doubles[VR_PART_F].rows);
     mpz_ptr sum = vr_pool_integers(&l->pool, 1);
     if (!read_system(l, n, &plain, &weighted)) return terms;
+    neighbours near;
+    near.links = vr_pool_array(&l->pool, plain.starts[n + 1], sizeof *near.links);
+    near.last = vr_pool_array(&l->pool, l->doubles[VR_PART_F].rows, sizeof(struct link *));
+    near.met = vr_pool_array(&l->pool, n + 1, sizeof *near.met);
+    near.met_by = vr_pool_array(&l->pool, n + 1, sizeof *near.met_by);
 
-    for (int i = 0; i <= n; i++) {
-        if (weighted.starts[i] == weighted.starts[i + 1]) continue;
+    for (int i = 0; i <= n && !l->pool.job->code; i++) {
         for (size_t k = weighted.starts[i]; k < weighted.starts[i + 1]; k++)
             mpz_set(dense + weighted.columns[k], weighted.numerators + k);
-        for (int j = 0; j <= i; j++) {
+        for (int count = meet(&near, &plain, i); count--;) {
+            const int j = near.met[count];
             vr_rows_dot(sum, &plain, j, dense);
             if (!mpz_sgn(sum)) continue;
             vr_pool_reserve(&l->pool, 2 * vr_integer_bytes(sum));

@@ -15,6 +15,8 @@ from ._records import Array, OptimizeResult, ProblemError
 
 NAMES = {"E": "A", "f": "b", "lower": "lb", "upper": "ub"}
 
+BLOCK_ENTRIES = 2**20  # of a LinearOperator, taken at once
+
 MESSAGES = {
     -1: "No point passed the check of optimality; x is the best one found.",
     0: "The iteration limit was reached.",
@@ -33,7 +35,7 @@ def nnls(
 ) -> tuple[Array, Any]:
     """Minimises ‖A x − b‖ subject to x ≥ 0, and returns x and that norm, as SciPy does.
 
-    Raises RuntimeError after `maxiter` changes of the active set. `atol` is ignored.
+    Raises RuntimeError after `maxiter` iterations. `atol` is ignored.
 
     If b has several columns, so has x, and there is a norm for each. They are solved on `threads`
     threads. A column that is not finite gets NaNs, and the rest are still solved.
@@ -99,6 +101,19 @@ def _bounds(bounds: Any, columns: int) -> tuple[Array, Array]:
     return lower, upper
 
 
+def _entries_of(operator: Any) -> Any:
+    """A LinearOperator's matrix, which is sparse if it is large and mostly zero."""
+    rows, columns = operator.shape
+    width = max(1, BLOCK_ENTRIES // max(rows, columns, 1))
+    if columns <= width:
+        return operator @ np.eye(columns)
+    from scipy.sparse import csc_array, hstack
+
+    units = (np.eye(columns, min(width, columns - at), -at) for at in range(0, columns, width))
+    matrix = hstack([csc_array(operator @ block) for block in units])
+    return matrix if 4 * matrix.nnz < rows * columns else matrix.toarray()
+
+
 def _check_choice(name: str, value: object, *choices: object) -> None:
     if value not in choices:
         raise ProblemError(f"{name} must be one of {choices}, not {value!r}")
@@ -119,14 +134,14 @@ def lsq_linear(
 ) -> OptimizeResult:
     """Minimises ½‖A x − b‖² within bounds, with the arguments and result of SciPy's function.
 
-    `max_iter` counts changes of the active set. The arguments that choose and tune SciPy's
-    algorithms have no effect.
+    `max_iter` counts changes of the active set and interior-point steps. The arguments that choose
+    and tune SciPy's algorithms have no effect.
     """
     _check_choice("method", method, "trf", "bvls")
     _check_choice("lsq_solver", lsq_solver, None, "exact", "lsmr")
     _check_choice("verbose", verbose, 0, 1, 2)
     if hasattr(A, "matvec"):  # a LinearOperator
-        A = A @ np.eye(A.shape[1])
+        A = _entries_of(A)
     if not is_sparse(A):
         A = np.atleast_2d(doubles(A, "A"))
     b = np.atleast_1d(doubles(b, "b"))
