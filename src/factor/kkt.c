@@ -49,7 +49,7 @@ static void add_parts(vr_symmetric *K, int *ends, const vr_data *data, const vr_
     if (!s) s = &none;
     add_entries(K, ends, (part){&data->P, 0, s->unit, NULL, s->objective}, s->unit);
     add_entries(K, ends, (part){&data->A, n, s->row, NULL, 1}, s->unit);
-    if (data->E.rows)
+    if (data->E.rows && K->graph.order > n + data->A.rows)
         add_entries(K, ends,
                     (part){&data->E, n + data->A.rows, NULL, data->weights, sqrt(s->objective)},
                     s->unit);
@@ -58,7 +58,7 @@ static void add_parts(vr_symmetric *K, int *ends, const vr_data *data, const vr_
 static void write_entries(vr_symmetric *K, int *ends, const vr_data *data, const vr_scaling *s) {
     int *starts = K->graph.starts;
     memset(ends, 0, (size_t)K->graph.order * sizeof *ends);
-    add_parts(&(vr_symmetric){0}, ends, data, NULL);
+    add_parts(&(vr_symmetric){.graph.order = K->graph.order}, ends, data, NULL);
     starts[0] = 0;
     for (int k = 0; k < K->graph.order; k++)
         starts[k + 1] = starts[k] + ends[k], ends[k] = starts[k];
@@ -92,8 +92,17 @@ static bool find_early(const vr_graph *graph, const vr_data *data, bool *is_earl
     return equalities;
 }
 
+/* Or a part of one, so that to square it loses nothing. */
+static bool is_diagonal(const vr_matrix *E) {
+    if (!vr_is_sparse(E)) return false;
+    for (int at = E->starts[0] + 1; at < E->starts[E->columns]; at++)
+        if (E->indices[at] <= E->indices[at - 1]) return false;
+    return true;
+}
+
 bool vr_kkt_analyse(vr_analysis *analysis, const vr_data *data) {
-    const size_t order = (size_t)data->columns + (size_t)data->A.rows + (size_t)data->E.rows;
+    const int fitted = is_diagonal(&data->E) ? 0 : data->E.rows;
+    const size_t order = (size_t)data->columns + (size_t)data->A.rows + (size_t)fitted;
     int *starts = malloc((3 * order + 1 + (size_t)most_entries(data)) * sizeof *starts);
     *analysis = (vr_analysis){.graph = {(int)order, starts, NULL}};
     if (!starts) return false;
@@ -159,8 +168,10 @@ void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, d
     write_entries(&kkt->K, kkt->ends, data, scaling);
     vr_ldl_load(kkt->ldl, &kkt->K);
     for (int j = 0; j < kkt->columns; j++) {
-        const double curvature =
-            data->ridge + (data->P.layout ? vr_matrix_entry(&data->P, j, j) : 0);
+        double curvature = data->ridge + (data->P.layout ? vr_matrix_entry(&data->P, j, j) : 0);
+        const vr_line fit = vr_kkt_squares(kkt, data) ? vr_line_of(&data->E, j) : (vr_line){0};
+        for (int at = 0; at < fit.count; at++)
+            curvature += vr_weight(data, fit.indices[at]) * fit.values[at] * fit.values[at];
         kkt->own[j] = curvature * scaling->unit[j] * scaling->objective * scaling->unit[j];
     }
     for (int k = kkt->columns; k < kkt->order; k++)

@@ -4,7 +4,8 @@
  *     K = ⎢ A      −ε²       ⎥  −y
  *         ⎣ E             −I ⎦   Ex − f
  *
- * It has a node for each column, then for each row of A, and then of E. An active set takes nodes
+ * It has a node for each column, then for each row of A, and then of E; but an E with one
+ * entry in each row, in order, is added to the diagonal. An active set takes nodes
  * out: the columns that are held, and the rows that are not. δ and ε² make K quasi-definite, so one
  * ordering serves every active set. Where they are too small for the factor to bear, a Krylov
  * method makes up for its error. */
@@ -44,6 +45,11 @@ void vr_kkt_lay_out(vr_kkt *kkt, vr_arena *arena, const vr_data *data, const vr_
 
 /* Writes K for data within the analysed pattern. Each row of A gets −softness on its diagonal. */
 void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, double softness);
+
+/* Whether E is on the diagonal. */
+static inline bool vr_kkt_squares(const vr_kkt *kkt, const vr_data *data) {
+    return data->E.rows && kkt->order == kkt->constraints;
+}
 
 /* A node's entries off the diagonal. */
 static inline vr_line vr_kkt_line(const vr_kkt *kkt, int k) {

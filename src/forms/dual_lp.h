@@ -36,6 +36,9 @@ typedef struct vr_dual_lp {
 /* The number of coupling columns, or more than `most` as soon as it is clear that there are. */
 int vr_count_coupling(const vr_data *lp, int most);
 
+/* Whether there are enough rows for each auxiliary column with two entries to have its own. */
+bool vr_pairs_may_be_apart(const vr_data *lp);
+
 /* Sets t->dual to the largest sizes that it can have. */
 void vr_dual_lp_lay_out(vr_dual_lp *t, vr_arena *arena, const vr_data *lp, int coupling);
 

@@ -7,6 +7,7 @@
 
 #define LEAST_X 0x1p-30 /* in the units of the scaling */
 #define STALL 0.05      /* a residual that keeps this share of itself in a pass */
+#define LAG 1e-3 /* and one for which a first lowering of ε is worth its factor */
 #define HOMING 1e-10    /* a curvature that keeps the guess of a search near the origin */
 #define SHARP                                                                                      \
     1e-12         /* an error of the check that passes which seemed to converge cannot explain     \
@@ -87,10 +88,11 @@ static vr_code find_shift(vr_sparse *s, vr_error *error) {
 
 static vr_code test_convexity(vr_sparse *s, vr_error *error) {
     vr_data alone = *s->data;
-    alone.ridge = 0;
-    if (s->data->ridge > 0) vr_kkt_write(&s->kkt, &alone, &s->scaling, 0);
+    alone.ridge = 0, alone.E.rows = 0;
+    const bool has_more = s->data->ridge > 0 || s->data->E.rows;
+    if (has_more) vr_kkt_write(&s->kkt, &alone, &s->scaling, 0);
     const vr_code code = find_shift(s, error);
-    if (s->data->ridge > 0 || s->shift > 0) vr_sparse_pose(s, false);
+    if (has_more || s->shift > 0) vr_sparse_pose(s, false);
     return code;
 }
 
@@ -244,6 +246,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     past->is_feasible |=
         (primal <= VR_ROUNDING || meets_rows) &&
         !vr_could_hide_contradiction(data, point, units, primal, s->task->tolerance);
+    const bool rows_lag = rows_lead && s->epsilon >= 1 && primal > vr_max(LAG * past->primal, DBL_EPSILON);
     past->primal = primal, past->dual = dual, past->step = step;
 
     past->is_at_vertex &= step <= VERTEX_DRIFT;
@@ -261,7 +264,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
         start_search(s, VR_FOUND_NOTHING);
     else
         lower(s, gradient_stalls && !(rows_stick && primal > dual),
-              rows_stick && !(gradient_stalls && dual >= primal));
+              (rows_stick || rows_lag) && !(gradient_stalls && dual >= primal));
     return VR_FOUND_GUESS;
 }
 

@@ -32,16 +32,21 @@ static void write_limits(vr_sparse *s) {
     const double *unit = s->scaling.unit, *row = s->scaling.row, scale = objective_scale(s);
     const int n = data->columns, end = s->kkt.constraints;
     vr_saddle *ip = &s->saddle;
+    const bool is_squared = vr_kkt_squares(&s->kkt, data);
     vr_zero(s->kkt.order, ip->target);
     for (int j = 0; j < n; j++) {
         ip->lower[j] = data->lower[j] / unit[j], ip->upper[j] = data->upper[j] / unit[j];
-        ip->target[j] = scale * unit[j] * data->c[j];
+        double cost = data->c[j];
+        const vr_line fit = is_squared ? vr_line_of(&data->E, j) : (vr_line){0};
+        for (int at = 0; at < fit.count; at++)
+            cost -= vr_weight(data, fit.indices[at]) * fit.values[at] * data->f[fit.indices[at]];
+        ip->target[j] = scale * unit[j] * cost;
     }
     for (int i = 0; i < data->A.rows; i++) {
         ip->lower[n + i] = row[i] * data->row_lower[i];
         ip->upper[n + i] = row[i] * data->row_upper[i];
     }
-    for (int i = 0; i < data->E.rows; i++)
+    for (int i = 0; !is_squared && i < data->E.rows; i++)
         ip->target[end + i] = sqrt(scale * vr_weight(data, i)) * data->f[i];
     s->presolve.count = 0;
 }

@@ -73,7 +73,7 @@ void vr_interior_start(vr_interior *ip, vr_engine *vr) {
     ip->vr = vr;
     vr_barrier *b = &ip->barrier;
     const int m = vr->D.rows, n = vr->D.count;
-    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, vr_correctors_for(m)},
+    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, vr_correctors_for(m), false},
                      3 * vr_max(vr_norm(m, vr->r) / sqrt(m), 1),
                      vr_max(vr_norm(n, vr->v.g) / sqrt(n), 1e-30));
     for (int j = 0; j < n; j++) {

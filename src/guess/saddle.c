@@ -2,6 +2,7 @@
 
 #define REGULARISATION 1e-10 /* the most that δ and ε² may be */
 #define LEAST_SHARE 1e-4     /* of the usual ε², which is lowered while the rows stall */
+#define LOW_DELTA 1e-2 /* the share of δ that is left once the gradient stalls */
 #define ACCURACY 1e-4        /* of a solve */
 #define FAR_OUT 1e12         /* times the start */
 
@@ -13,6 +14,7 @@
 #define ROUGH 1e-6
 
 #define SUSPECT 1e2 /* times its start, for y */
+#define LEAST_SIZE 0.1
 #define MARGIN 5.0 /* of the first distances and multipliers, over their estimates */
 
 enum { MOST_STEPS = 300, MOST_IDLE_STEPS = 15, FEW_CHANGES = 5 };
@@ -37,10 +39,10 @@ void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ord
 /* kkt->K.diagonal holds the weights on entry. */
 static void factor_with_weights(vr_saddle *ip) {
     vr_kkt *kkt = ip->kkt;
-    for (int k = 0; k < kkt->order; k++)
-        kkt->K.diagonal[k] +=
-            kkt->own[k] + vr_clamp(kkt->usual[k] * (k < kkt->columns ? 1 : ip->epsilon),
-                                   -REGULARISATION, REGULARISATION);
+    for (int j = 0; j < kkt->columns; j++)
+        kkt->K.diagonal[j] += kkt->own[j] + ip->delta * vr_min(kkt->usual[j], REGULARISATION);
+    for (int k = kkt->columns; k < kkt->order; k++)
+        kkt->K.diagonal[k] += kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION);
     memcpy(kkt->K.is_out, ip->is_out, (size_t)kkt->order * sizeof *ip->is_out);
     vr_ldl_factor(kkt->ldl, &kkt->K);
     kkt->is_factored = true;
@@ -132,7 +134,7 @@ static void find_estimates(vr_saddle *ip) {
 void vr_saddle_start(vr_saddle *ip) {
     vr_barrier *b = &ip->barrier;
     const int n = ip->kkt->columns, end = ip->kkt->constraints;
-    ip->epsilon = 1;
+    ip->delta = ip->epsilon = 1;
     ip->is_unsure = false;
     find_estimates(ip);
     double v_square = 0, z_square = 0, count = 0, outside = 0;
@@ -143,9 +145,9 @@ void vr_saddle_start(vr_saddle *ip) {
         outside = vr_max(vr_max(ip->lower[k] - v, v - ip->upper[k]), outside);
         v_square += away * away, z_square += z * z, count++;
     }
-    const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, 1);
-    const double z_size = vr_max(MARGIN * sqrt(z_square / count), 1);
-    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, .is_bold = true}, v_size, z_size);
+    const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, LEAST_SIZE);
+    const double z_size = vr_max(MARGIN * sqrt(z_square / count), LEAST_SIZE);
+    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, true}, v_size, z_size);
     for (int k = 0; k < end; k++) {
         if (!is_variable(ip, k)) continue;
         double *v = k < n ? &ip->w[k] : &ip->s[k];
@@ -185,8 +187,10 @@ static void find_errors(vr_saddle *ip) {
     ip->dual = dual / (1 + vr_largest(n, ip->s));
 
     ip->is_unsure |= ip->primal > last_primal + NO_ERROR || ip->dual > last_dual + NO_ERROR;
+    ip->objective_size = 1 + objective;
+    ip->gap = b->mu * b->bounds / ip->objective_size;
+    if (ip->dual > vr_max(last_dual / 2, ip->gap)) ip->delta = LOW_DELTA;
     if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
-    ip->gap = b->mu * b->bounds / (ip->objective_size = 1 + objective);
 }
 
 /* Farkas's sum yᵀb − zᵀbounds comes to yᵀ(what the rows miss by), less what μ and c account for. */

@@ -27,7 +27,7 @@ typedef struct vr_saddle {
     double *s;      /* by node: a row's slack, or the value that it must have */
     double *w, *Kw; /* x, −y and Ex − f */
     double *b, *step, *Kstep;
-    double epsilon;           /* as a share of the usual ε² */
+    double delta, epsilon;           /* as shares of the first δ and of the usual ε² */
     double primal, dual, gap; /* relative errors */
     double least[3];          /* of the first two and of μ, so far */
     double objective_size;    /* the sum of the sizes of its terms, and 1 */

@@ -12,7 +12,7 @@
 /* Times, in about a nanosecond, as solves of the public models bear out. */
 static double dense_time(const vr_data *data) {
     const double n = data->columns, rows = (double)data->A.rows + data->E.rows;
-    double least = vr_is_linear(data) ? vr_min(rows, n) : data->P.layout ? n : vr_min(n, rows);
+    double least = data->P.layout || data->ridge > 0 ? n : vr_min(n, rows);
     const int most = data->A.rows / 2,
               coupling = vr_is_linear(data) ? vr_count_coupling(data, most) : INT_MAX;
     if (coupling <= most && vr_pairs_may_be_apart(data)) least = coupling; /* the dualised form's */
@@ -39,7 +39,10 @@ static bool pays(const vr_data *data, double time) {
 }
 
 static bool may_pay(const vr_data *data) {
-    return pays(data, least_sparse_time(data));
+    const bool has_only_ridge = data->ridge > 0 && !data->E.rows && !data->P.layout;
+    return (vr_is_sparse(&data->A) || vr_is_sparse(&data->E) || vr_is_sparse(&data->P) ||
+            has_only_ridge) &&
+           pays(data, least_sparse_time(data));
 }
 
 static vr_code make_room(vr_sparse_room *room, const vr_data *data, const vr_analysis *analysis,
