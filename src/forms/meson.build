@@ -14,6 +14,7 @@ library_sources += files(
   'sparse.c',
   'sparse_farkas.c',
   'sparse_flat.c',
+  'sparse_guess.c',
   'sparse_pass.c',
   'subset.c',
   'system.c',

@@ -293,6 +293,12 @@ static vr_finding judge_search(vr_sparse *s) {
 static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
     vr_sparse_history *past = &s->past;
     vr_point *point = &s->point;
+    if (flatness == VR_FLAT_WIDE) {
+        past->has_seen_face = true;
+        vr_sparse_load_face(s);
+        s->stage = VR_SPARSE_FACE;
+        return VR_FOUND_GUESS;
+    }
     /* Rows that nearly depend on each other can keep x moving after they are met to rounding. */
     const bool rows_move_x = past->primal > VR_CONVERGED && flatness == VR_FLAT_NONE;
     const bool creeps = flatness != VR_FLAT_FOUND && !past->is_at_rest &&
@@ -352,6 +358,14 @@ static vr_finding run_guess(vr_sparse *s) {
     return VR_FOUND_GUESS;
 }
 
+static vr_finding run_face(vr_sparse *s) {
+    const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
+    if (ending == VR_SADDLE_STOPPED) return VR_FOUND_STOP;
+    if (ending <= VR_SADDLE_ROUGH) vr_sparse_store_face(s);
+    start_passes(s);
+    return VR_FOUND_GUESS;
+}
+
 static vr_finding run_pass(vr_sparse *s) {
     vr_point *point = point_at_hand(s);
     if (s->stage == VR_SPARSE_LOAD) vr_sparse_load(s, point);
@@ -377,7 +391,9 @@ static vr_finding iterate(vr_sparse *s, bool resumes) {
     vr_finding finding = VR_FOUND_GUESS;
     for (; finding == VR_FOUND_GUESS; resumes = false) {
         if (s->stage != VR_SPARSE_FLAT) {
-            finding = s->stage <= VR_SPARSE_INTERIOR ? run_guess(s) : run_pass(s);
+            finding = s->stage <= VR_SPARSE_INTERIOR ? run_guess(s)
+                      : s->stage == VR_SPARSE_FACE   ? run_face(s)
+                                                     : run_pass(s);
             continue;
         }
         const vr_flatness flatness =

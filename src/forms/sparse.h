@@ -17,7 +17,8 @@ typedef enum vr_sparse_stage {
     VR_SPARSE_INTERIOR,
     VR_SPARSE_LOAD,
     VR_SPARSE_RUN,
-    VR_SPARSE_FLAT
+    VR_SPARSE_FLAT,
+    VR_SPARSE_FACE
 } vr_sparse_stage;
 
 /* What the passes of one solve have shown. */
@@ -25,7 +26,7 @@ typedef struct vr_sparse_history {
     int passes, walks, trades;
     double primal, dual, step; /* after the last pass */
     vr_finding claim;          /* what was found so far, if it only lacks a feasible point */
-    bool has_guessed, has_searched, is_feasible, is_at_rest, is_at_vertex;
+    bool has_guessed, has_searched, is_feasible, is_at_rest, is_at_vertex, has_seen_face;
     bool is_near;  /* the guess is a better start than a search's point */
     bool compares; /* the search starts from the claimed optimum, to see how far that must move */
     bool is_harmless; /* what the rows miss by there */
@@ -56,6 +57,15 @@ typedef struct vr_sparse {
 
 void *vr_sparse_lay_out(vr_arena *arena, const vr_data *data, const vr_analysis *analysis);
 
+static inline const vr_data *vr_posed_data(const vr_sparse *s) {
+    return s->is_searching ? &s->search.data : s->data;
+}
+
+/* Of the objective. */
+static inline double vr_posed_scale(const vr_sparse *s) {
+    return s->is_searching ? 1 : s->scaling.objective;
+}
+
 /* ---- sparse_pass.c: between a point and K ---- */
 
 /* Writes K, with the objective or for a search. */
@@ -64,15 +74,8 @@ void vr_sparse_pose(vr_sparse *s, bool is_searching);
 /* Sets δ and ε², as shares of the usual ones. A pass must be posed after that. */
 void vr_sparse_regularise(vr_sparse *s, double delta, double epsilon);
 
-/* Poses the interior-point steps. Returns false if presolve finds Farkas's certificate instead,
- * which is then in the form's point. */
-bool vr_sparse_load_saddle(vr_sparse *s);
-
-/* Makes a point of their result. */
-void vr_sparse_store_saddle(vr_sparse *s, vr_point *point);
-
-/* Sets x and y from the engine's w, taken as a point and not as a correction. */
-void vr_sparse_store_point(const vr_sparse *s, vr_point *point);
+/* Copies the engine's states. */
+void vr_sparse_store_states(const vr_sparse *s, vr_point *point);
 
 /* Poses a pass from a point that has been evaluated in doubled precision. */
 void vr_sparse_load(vr_sparse *s, vr_point *point);
@@ -82,6 +85,23 @@ double vr_sparse_store(vr_sparse *s, vr_point *point, bool changes_y);
 
 vr_active_solve vr_sparse_solve_active;
 
+/* ---- sparse_guess.c: between a point and interior points ---- */
+
+/* Poses the interior-point steps. Returns false if presolve finds Farkas's certificate instead,
+ * which is then in the form's point. */
+bool vr_sparse_load_saddle(vr_sparse *s);
+
+/* Makes a point of their result. */
+void vr_sparse_store_saddle(vr_sparse *s, vr_point *point);
+
+/* The same for an LP's set of optima, with costs that single out a vertex. The form's point keeps
+ * its y, and what it holds. */
+void vr_sparse_load_face(vr_sparse *s);
+void vr_sparse_store_face(vr_sparse *s);
+
+/* Sets x and y from the engine's w, taken as a point and not as a correction. */
+void vr_sparse_store_point(const vr_sparse *s, vr_point *point);
+
 /* ---- sparse_flat.c: directions in which the optimum can move ---- */
 
 typedef enum vr_flatness {
@@ -89,6 +109,7 @@ typedef enum vr_flatness {
     VR_FLAT_NONE,
     VR_FLAT_FOUND,  /* and x lies within a set of optima */
     VR_FLAT_WALKED, /* to the edge of that set, so that the point has changed */
+    VR_FLAT_WIDE,   /* likewise, but a vertex is too many steps away */
     VR_FLAT_UNKNOWN /* the objective curves, but by less than δ */
 } vr_flatness;
 

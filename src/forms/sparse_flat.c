@@ -84,6 +84,15 @@ static double aim(vr_sparse *s, double *noise) {
     return reach * speed < VR_FAR_OFF * (x + 1) ? reach : INFINITY;
 }
 
+/* Each step holds one more limit. Held rows that depend on each other hide some of those needed. */
+static bool is_wide(const vr_sparse *s) {
+    if (s->past.has_seen_face || !s->past.has_moved || !vr_is_linear(s->data)) return false;
+    int steps = s->steps_along;
+    for (int k = 0; !s->steps_along && k < s->kkt.constraints; k++)
+        steps += k < s->kkt.columns ? !s->vr.state[k] : -(s->vr.state[k] != 0);
+    return steps >= s->steps_of_a_guess / 2;
+}
+
 vr_flatness vr_sparse_walk(vr_sparse *s, bool resumes) {
     if (!resumes) {
         vr_sparse_regularise(s, 1, 1);
@@ -96,6 +105,10 @@ vr_flatness vr_sparse_walk(vr_sparse *s, bool resumes) {
     for (double noise; (found = find_direction(s)) == VR_FLAT_FOUND; s->steps_along++) {
         const double reach = aim(s, &noise);
         if (!walks || isinf(reach)) break;
+        if (is_wide(s)) {
+            vr_sparse_store(s, &s->point, false);
+            return VR_FLAT_WIDE;
+        }
         if (!vr_monitor_allows(s->task->monitor)) return VR_FLAT_STOPPED;
         vr_sparse_engine_move(&s->vr, reach, noise);
     }

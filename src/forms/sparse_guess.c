@@ -1,0 +1,113 @@
+#include "forms/sparse.h"
+
+static void write_limits(vr_sparse *s) {
+    const vr_data *data = vr_posed_data(s);
+    const double *unit = s->scaling.unit, *row = s->scaling.row, scale = vr_posed_scale(s);
+    const int n = data->columns, end = s->kkt.constraints;
+    vr_saddle *ip = &s->saddle;
+    const bool is_squared = vr_kkt_squares(&s->kkt, data);
+    vr_zero(s->kkt.order, ip->target);
+    for (int j = 0; j < n; j++) {
+        ip->lower[j] = data->lower[j] / unit[j], ip->upper[j] = data->upper[j] / unit[j];
+        double cost = data->c[j];
+        const vr_line fit = is_squared ? vr_line_of(&data->E, j) : (vr_line){0};
+        for (int at = 0; at < fit.count; at++)
+            cost -= vr_weight(data, fit.indices[at]) * fit.values[at] * data->f[fit.indices[at]];
+        ip->target[j] = scale * unit[j] * cost;
+    }
+    for (int i = 0; i < data->A.rows; i++) {
+        ip->lower[n + i] = row[i] * data->row_lower[i];
+        ip->upper[n + i] = row[i] * data->row_upper[i];
+    }
+    for (int i = 0; !is_squared && i < data->E.rows; i++)
+        ip->target[end + i] = sqrt(scale * vr_weight(data, i)) * data->f[i];
+    s->presolve.count = 0;
+}
+
+void vr_sparse_store_point(const vr_sparse *s, vr_point *point) {
+    const vr_data *data = s->data;
+    const int n = data->columns;
+    for (int j = 0; j < n; j++)
+        point->x[j] = vr_clamp(s->scaling.unit[j] * s->vr.w[j], data->lower[j], data->upper[j]);
+    for (int i = 0; i < data->A.rows; i++)
+        point->y[i] = -s->scaling.row[i] * s->vr.w[n + i] / vr_posed_scale(s);
+}
+
+bool vr_sparse_load_saddle(vr_sparse *s) {
+    vr_saddle *ip = &s->saddle;
+    write_limits(s);
+    if (!s->is_searching && !vr_presolve_run(&s->presolve, ip->lower, ip->upper, ip->target)) {
+        if (vr_sparse_confirms_contradiction(s)) return false;
+        write_limits(s);
+    }
+    s->delta = s->epsilon = 0;
+    vr_saddle_start(ip);
+    return true;
+}
+
+void vr_sparse_store_saddle(vr_sparse *s, vr_point *point) {
+    vr_point_clear(s->data, point);
+    if (!vr_kernels()->all_finite(s->kkt.constraints, s->saddle.w)) return;
+    vr_copy(s->kkt.order, s->saddle.w, s->vr.w);
+    vr_saddle_guess(&s->saddle, s->vr.state);
+    vr_postsolve(&s->presolve, s->vr.w, s->vr.state, s->vr.Kw);
+    vr_sparse_store_states(s, point);
+    vr_sparse_store_point(s, point);
+}
+
+static vr_state *state_of(const vr_sparse *s, const vr_point *point, int k) {
+    const int n = s->kkt.columns;
+    return k < n ? &point->column_states[k] : &point->row_states[k - n];
+}
+
+/* Each column is drawn to its nearer bound, so that there is a minimum. */
+static void write_face(vr_sparse *s) {
+    vr_saddle *ip = &s->saddle;
+    write_limits(s);
+    for (int k = 0; k < s->kkt.constraints; k++) {
+        const int state = *state_of(s, &s->point, k);
+        if (state) ip->lower[k] = ip->upper[k] = state < 0 ? ip->lower[k] : ip->upper[k];
+    }
+    for (int j = 0; j < s->kkt.columns; j++) {
+        const double x = s->point.x[j] / s->scaling.unit[j];
+        const double below = x - ip->lower[j], above = ip->upper[j] - x;
+        ip->target[j] = ((below < above) - (above < below) + (below == above && isfinite(below))) *
+                        (1 + vr_irregular(j) / 2);
+    }
+}
+
+void vr_sparse_load_face(vr_sparse *s) {
+    vr_saddle *ip = &s->saddle;
+    write_face(s);
+    if (!vr_presolve_run(&s->presolve, ip->lower, ip->upper, ip->target)) write_face(s);
+    s->delta = s->epsilon = 0;
+    vr_saddle_start(ip);
+}
+
+/* A pass would answer even small misses with changes of y, and release what has no multiplier. */
+static void meet_held_rows(vr_sparse *s) {
+    const vr_data *data = s->data;
+    vr_point *point = &s->point;
+    double *dx = s->refiner.dx, *miss = s->refiner.dy;
+    vr_evaluate_doubled(data, point);
+    vr_zero(data->columns, dx);
+    for (int i = 0; i < data->A.rows; i++) miss[i] = vr_row_miss(data, point, i);
+    vr_sparse_solve_active(s, point, dx, miss);
+    for (int j = 0; j < data->columns; j++) {
+        vr_add_change(dx[j], &point->x[j], &point->x_low[j]);
+        const double x = vr_clamp(point->x[j], data->lower[j], data->upper[j]);
+        if (x != point->x[j]) point->x[j] = x, point->x_low[j] = 0;
+    }
+}
+
+void vr_sparse_store_face(vr_sparse *s) {
+    vr_point *vertex = s->task->point;
+    vr_sparse_store_saddle(s, vertex);
+    for (int k = 0; k < s->kkt.constraints; k++)
+        if (!*state_of(s, &s->point, k)) *state_of(s, &s->point, k) = *state_of(s, vertex, k);
+    for (int j = 0; j < s->kkt.columns; j++)
+        s->point.x[j] = vr_place(vertex->x[j], s->point.column_states[j], s->data->lower[j],
+                                 s->data->upper[j]);
+    vr_zero(s->kkt.columns, s->point.x_low);
+    meet_held_rows(s);
+}
