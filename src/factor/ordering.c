@@ -10,7 +10,7 @@
 #endif
 
 /* A factor with so few multiplications for each entry of the matrix needs no second opinion. */
-#define CHEAP 30.0
+#define CHEAP 100.0
 #define WORTH_EARLY 2.0 /* times the multiplications */
 
 enum {

@@ -184,6 +184,20 @@ static bool confirms_objective(vr_sparse *s) {
            vr_allowed_objective_error(&s->point, s->task->tolerance);
 }
 
+/* A start may come without y. A pass would then move x by what ε makes of that. */
+static void estimate_y(vr_sparse *s) {
+    const int m = s->data->A.rows;
+    double *z = s->refiner.dx, *dy = s->refiner.dy;
+    for (int i = 0; i < m; i++) s->point.y[i] *= s->point.row_states[i] != 0;
+    for (int k = 0; m && k < 2; k++) {
+        vr_evaluate(s->data, &s->point);
+        vr_copy(s->data->columns, s->point.z.value, z);
+        vr_zero(m, dy);
+        vr_sparse_solve_active(s, &s->point, z, dy);
+        if (vr_kernels()->all_finite(m, dy)) vr_axpy(m, 1, dy, s->point.y);
+    }
+}
+
 static void begin(vr_sparse *s, vr_start start) {
     const vr_point *given = s->task->point;
     s->past = (vr_sparse_history){0};
@@ -197,6 +211,7 @@ static void begin(vr_sparse *s, vr_start start) {
     for (int j = 0; j < s->data->columns; j++)
         s->point.x[j] = vr_clamp(given->x[j], s->data->lower[j], s->data->upper[j]);
     if (s->delta != 1 || s->epsilon != 1) s->delta = s->epsilon = 0;
+    if (start == VR_START_POINT) estimate_y(s);
     start_passes(s);
 }
 
