@@ -189,12 +189,9 @@ void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share) {
 /* ---- Solves ---- */
 
 void vr_kkt_multiply(const vr_kkt *kkt, const double *diagonal, const double *x, double *out) {
-    const int *starts = kkt->K.graph.starts, *indices = kkt->K.graph.indices;
-    const double *values = kkt->K.values;
-    for (int k = 0, at = 0; k < kkt->order; k++) {
-        double sum = diagonal[k] * x[k];
-        for (; at < starts[k + 1]; at++) sum += values[at] * x[indices[at]];
-        out[k] = sum;
+    for (int k = 0; k < kkt->order; k++) {
+        const vr_line line = vr_kkt_line(kkt, k);
+        out[k] = diagonal[k] * x[k] + vr_gather_dot(line.count, line.values, line.indices, x);
     }
 }
 

@@ -83,6 +83,10 @@ static inline double take_pivot(vr_ldl *f, const vr_symmetric *K, int j, double 
 
 /* ---- Thin columns hand their products on at once ---- */
 
+static void subtract_run(int count, double factor, const double *restrict x, double *restrict y) {
+    for (int i = 0; i < count; i++) y[i] -= factor * x[i];
+}
+
 static void factor_thin(vr_ldl *f, const vr_symmetric *K) {
     const vr_supernodes *p = &f->pattern;
     const int *rows = p->rows;
@@ -96,7 +100,12 @@ static void factor_thin(vr_ldl *f, const vr_symmetric *K) {
             double *restrict target = p->column[rows[c]];
             const double factor = inverse * column[c];
             f->terms[rows[c]] += fabs(factor * column[c]);
-            for (int i = c; i < height; i++) target[*slot++] -= factor * column[i];
+            const int count = height - c;
+            if (count >= 4 && slot[count - 1] == slot[0] + count - 1)
+                subtract_run(count, factor, column + c, target + slot[0]);
+            else
+                for (int i = 0; i < count; i++) target[slot[i]] -= factor * column[c + i];
+            slot += count;
         }
     }
 }

@@ -55,12 +55,12 @@ void vr_ldl_follow(vr_ldl *f, const vr_symmetric *K) {
     const vr_supernodes *p = &f->pattern;
     int count = 0, *places = f->slot;
     double cost = 0;
+    if (!memcmp(K->is_out, f->was_out, (size_t)p->order * sizeof *f->was_out)) return;
     for (int k = 0; k < p->order; k++)
         if (K->is_out[k] != f->was_out[k]) {
             places[count++] = p->place[k];
             cost += f->path_cost[p->owner[p->place[k]]];
         }
-    if (!count) return;
     vr_zero(p->order, f->x);
     while (count && cost < f->cost && change(f, places[count - 1])) f->changes++, count--;
     if (count) vr_ldl_factor(f, K);

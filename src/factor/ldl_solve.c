@@ -19,10 +19,8 @@ static void backward_thin(vr_ldl *f) {
     double *x = f->x;
     for (int j = p->thin - 1; j >= 0; j--) {
         const int height = p->thin_height[j];
-        double sum = 0;
         rows -= height, column -= height;
-        for (int i = height - 1; i > 0; i--) sum += column[i] * x[rows[i]];
-        x[j] -= f->inverse[j] * sum;
+        x[j] -= f->inverse[j] * vr_gather_dot(height - 1, column + 1, rows + 1, x);
     }
 }
 

@@ -37,10 +37,8 @@ static bool minimum_degree(const vr_graph *graph, int *node) {
 
 /* ---- Early nodes ---- */
 
-/* Adds `from` to the lists of the neighbours that it has once the early nodes are gone. Lists grow
- * at `ends`; if they are NULL, the ends only count. */
-static void join(const vr_graph *graph, const int *label, int from, int *seen, int *ends,
-                 int *lists) {
+/* Lists the neighbours that a node has once the early ones are gone, and returns their end. */
+static int *join(const vr_graph *graph, const int *label, int from, int *seen, int *list) {
     seen[label[from]] = from;
     for (const int *k = graph->indices + graph->starts[from];
          k < graph->indices + graph->starts[from + 1]; k++) {
@@ -48,33 +46,41 @@ static void join(const vr_graph *graph, const int *label, int from, int *seen, i
         const int *next = is_gone ? graph->indices + graph->starts[*k] : k;
         for (const int *end = is_gone ? graph->indices + graph->starts[*k + 1] : k + 1; next < end;
              next++) {
-            const int to = label[*next];
-            if (seen[to] == from) continue;
+            const int to = *list = label[*next];
+            list += seen[to] != from;
             seen[to] = from;
-            if (lists) lists[ends[to]] = label[from];
-            ends[to]++;
         }
     }
+    return list;
+}
+
+/* The most entries that early nodes can add. */
+static double count_joined(const vr_graph *graph, const bool *is_early) {
+    double joined = 0;
+    for (int k = 0; is_early && k < graph->order; k++) {
+        const double degree = graph->starts[k + 1] - graph->starts[k];
+        joined += is_early[k] * degree * degree;
+    }
+    return joined;
 }
 
 static bool order_after_early(const vr_graph *graph, const bool *is_early, int *node, int *work) {
     const ptrdiff_t n = graph->order;
-    int *label = work, *late = work + n, *seen = work + 2 * n, *ends = work + 3 * n, early = 0;
-    vr_graph rest = {.starts = work + 4 * n};
+    int *label = work, *late = work + n, *seen = work + 2 * n, early = 0;
+    vr_graph rest = {.starts = work + 3 * n};
     for (int k = 0; k < n; k++) {
         label[k] = is_early[k] ? VR_NONE : rest.order;
         *(is_early[k] ? &node[early++] : &late[rest.order++]) = k;
-        seen[k] = VR_NONE, ends[k] = 0;
+        seen[k] = VR_NONE;
     }
-    for (int k = 0; k < rest.order; k++) join(graph, label, late[k], seen, ends, NULL);
-    rest.starts[0] = 0;
-    for (int k = 0; k < rest.order; k++) {
-        rest.starts[k + 1] = rest.starts[k] + ends[k];
-        ends[k] = rest.starts[k], seen[k] = VR_NONE;
-    }
-    rest.indices = malloc(((size_t)rest.starts[rest.order] + 1) * sizeof *rest.indices);
+    const double most = vr_min(count_joined(graph, is_early) + graph->starts[n],
+                               (double)rest.order * rest.order);
+    rest.indices = malloc(((size_t)most + 1) * sizeof *rest.indices);
     if (!rest.indices) return false;
-    for (int k = 0; k < rest.order; k++) join(graph, label, late[k], seen, ends, rest.indices);
+    rest.starts[0] = 0;
+    for (int k = 0; k < rest.order; k++)
+        rest.starts[k + 1] =
+            (int)(join(graph, label, late[k], seen, rest.indices + rest.starts[k]) - rest.indices);
     const bool is_done = minimum_degree(&rest, node + early);
     for (int k = early; is_done && k < n; k++) node[k] = late[node[k]];
     free(rest.indices);
@@ -82,11 +88,7 @@ static bool order_after_early(const vr_graph *graph, const bool *is_early, int *
 }
 
 static bool suits_early(const vr_graph *graph, const bool *is_early) {
-    double joined = 0;
-    for (int k = 0; is_early && k < graph->order; k++) {
-        const double degree = graph->starts[k + 1] - graph->starts[k];
-        joined += is_early[k] * degree * degree;
-    }
+    const double joined = count_joined(graph, is_early);
     return joined > 0 && joined + graph->starts[graph->order] < INT_MAX / 2;
 }
 

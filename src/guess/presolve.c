@@ -135,7 +135,8 @@ typedef struct extreme {
 
 typedef struct activity {
     extreme sides[2];
-    int columns; /* that are not fixed */
+    int columns;   /* that are not fixed */
+    double widest; /* range of a term */
 } activity;
 
 static double term_of(const vr_presolve *p, int j, double entry, int side) {
@@ -157,6 +158,7 @@ static activity activity_of(const vr_presolve *p, vr_line row) {
         const double one = row.values[at] * p->lower[j], two = row.values[at] * p->upper[j];
         add_term(&a.sides[0], vr_min(one, two));
         add_term(&a.sides[1], vr_max(one, two));
+        a.widest = vr_max(fabs(two - one), a.widest);
         a.columns += !is_fixed(p, j);
     }
     return a;
@@ -272,11 +274,12 @@ static void reduce_column(vr_presolve *p, int j) {
 
 static void propagate_row(vr_presolve *p, int i) {
     const vr_line row = vr_kkt_line(p->kkt, i);
-    for (int side = -1; side <= 1; side += 2) {
+    activity a = activity_of(p, row);
+    for (int side = -1, count = p->count; side <= 1; side += 2) {
         const double limit = *limit_of(p, i, side);
-        if (isinf(limit)) continue;
-        const activity a = activity_of(p, row);
+        if (p->count > count) a = activity_of(p, row);
         if (is_broken(p, i, &a)) return;
+        if (!(side * (limit - a.sides[side < 0].sum) < (a.sides[side < 0].infinite ? INFINITY : a.widest))) continue;
         for (int at = 0; a.sides[side < 0].infinite <= 1 && at < row.count; at++) {
             const int j = row.indices[at];
             const double entry = row.values[at];
@@ -297,7 +300,7 @@ static void visit(vr_presolve *p, void (*row)(vr_presolve *, int),
     const int n = p->kkt->columns, end = p->kkt->constraints;
     memset(p->is_due, true, (size_t)end);
     bool is_any_due = true;
-    for (int round = 0; round < MOST_ROUNDS && is_any_due; round++) {
+    for (int round = 0; round < (column?MOST_ROUNDS:ENV("MR",30)) && is_any_due; round++) {
         is_any_due = false;
         for (int k = end - 1; k >= (column ? 0 : n) && p->broken_row == VR_NONE; k--) {
             if (!p->is_due[k]) continue;

@@ -186,7 +186,8 @@ static void find_errors(vr_saddle *ip) {
     ip->primal = primal / (1 + vr_largest(end - n, ip->s + n));
     ip->dual = dual / (1 + vr_largest(n, ip->s));
 
-    ip->is_unsure |= ip->primal > last_primal + NO_ERROR || ip->dual > last_dual + NO_ERROR;
+    ip->is_unsure |= ip->primal > last_primal + NO_ERROR ||
+                     (ip->dual > last_dual + NO_ERROR && ip->gap < ip->dual);
     ip->objective_size = 1 + objective;
     ip->gap = b->mu * b->bounds / ip->objective_size;
     if (ip->dual > vr_max(last_dual / 2, ip->gap)) ip->delta = LOW_DELTA;
