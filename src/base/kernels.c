@@ -184,16 +184,38 @@ static void gemv_doubled(int rows, int columns, const double *A, int ld, const d
     any_gemv(DOUBLED, rows, columns, A, ld, 1, (operands){x, x_low, sums});
 }
 
+typedef struct scalar_sum {
+    double value, low, size;
+} scalar_sum;
+
+INLINE scalar_sum sum_at(vr_sums sums, int i) {
+    return (scalar_sum){sums.value[i], sums.low[i], sums.size[i]};
+}
+
+INLINE scalar_sum with_term(scalar_sum s, double entry, double x, double x_low) {
+    double low = entry * x_low;
+    vr_add_doubled(entry, x, &s.value, &low);
+    return (scalar_sum){s.value, s.low + low, s.size + fabs(entry * x)};
+}
+
+INLINE void put_sum(vr_sums sums, int i, scalar_sum s) {
+    sums.value[i] = s.value, sums.low[i] = s.low, sums.size[i] = s.size;
+}
+
 static void sparse_doubled(int first, int end, const int *starts, const int *indices,
                            const double *values, bool by_rows, const double *x, const double *x_low,
                            vr_sums sums) {
-    for (int k = first; k < end; k++)
-        for (int at = starts[k]; at < starts[k + 1] && (by_rows || x[k] != 0); at++) {
-            const int i = by_rows ? k : indices[at], j = by_rows ? indices[at] : k;
-            vr_add_doubled(values[at], x[j], &sums.value[i], &sums.low[i]);
-            sums.low[i] += values[at] * x_low[j];
-            sums.size[i] += fabs(values[at] * x[j]);
-        }
+    for (int i = first; by_rows && i < end; i++) {
+        scalar_sum s = sum_at(sums, i);
+        for (int at = starts[i]; at < starts[i + 1]; at++)
+            s = with_term(s, values[at], x[indices[at]], x_low[indices[at]]);
+        put_sum(sums, i, s);
+    }
+    for (int j = first; !by_rows && j < end; j++) {
+        const double value = x[j], low = x_low[j];
+        for (int at = starts[j]; value != 0 && at < starts[j + 1]; at++)
+            put_sum(sums, indices[at], with_term(sum_at(sums, indices[at]), values[at], value, low));
+    }
 }
 
 /* ---- Scattered products ---- */

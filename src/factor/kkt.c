@@ -147,6 +147,8 @@ static void find_regularisation(vr_kkt *kkt) {
     const int n = kkt->columns, *starts = kkt->K.graph.starts, *indices = kkt->K.graph.indices;
     const double *values = kkt->K.values;
     double *usual = kkt->usual;
+    kkt->is_curved = true;
+    for (int j = 0; kkt->is_curved && j < n; j++) kkt->is_curved = !needs_delta(kkt, j);
     for (int j = 0; j < n; j++) /* at first, what each column asks of ε² */
         usual[j] = needs_delta(kkt, j) ? DELTA : vr_min(CURVED_PRODUCT / kkt->own[j], DELTA);
     for (int i = n; i < kkt->order; i++) {

@@ -20,6 +20,7 @@ typedef struct vr_kkt {
     vr_symmetric K;                  /* as it is factored */
     vr_ldl *ldl;
     bool is_factored; /* with its present diagonal; or else the next solve does that */
+    bool is_curved;   /* every column has curvature of its own, that no other one shares */
 
     double *own;   /* the diagonal without δ and ε² */
     double *usual; /* δ and −ε² where nothing asks for less */

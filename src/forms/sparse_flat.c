@@ -52,6 +52,7 @@ static double project(vr_sparse *s, double *curvature) {
 
 static vr_flatness find_direction(vr_sparse *s) {
     double left = 1, curvature;
+    if (s->kkt.is_curved) return VR_FLAT_NONE;
     for (int k = 0; k < MOST_PROJECTIONS; k++) {
         if ((left *= project(s, &curvature)) <= NOTHING) return VR_FLAT_NONE;
         if (curvature <= LEVEL) return VR_FLAT_FOUND;

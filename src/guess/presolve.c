@@ -9,7 +9,7 @@
 #define NEAR 1e2          /* a bound that a column may go to for no gain */
 #define FAR 1e8          /* an implied bound that says nothing */
 
-enum { MOST_ROUNDS = 30 };
+enum { MOST_ROUNDS = 12 };
 
 void vr_presolve_lay_out(vr_presolve *p, vr_arena *arena, const vr_kkt *kkt) {
     *p = (vr_presolve){.kkt = kkt, .capacity = 2 * kkt->constraints};
@@ -279,8 +279,9 @@ static void propagate_row(vr_presolve *p, int i) {
         const double limit = *limit_of(p, i, side);
         if (p->count > count) a = activity_of(p, row);
         if (is_broken(p, i, &a)) return;
-        if (!(side * (limit - a.sides[side < 0].sum) < (a.sides[side < 0].infinite ? INFINITY : a.widest))) continue;
-        for (int at = 0; a.sides[side < 0].infinite <= 1 && at < row.count; at++) {
+        const extreme *other = &a.sides[side < 0];
+        const bool implies = other->infinite <= 1 && side * (limit - other->sum) < a.widest;
+        for (int at = 0; implies && at < row.count; at++) {
             const int j = row.indices[at];
             const double entry = row.values[at];
             if (fabs(entry) < LEAST_ENTRY || p->count == p->capacity) continue;
@@ -300,7 +301,7 @@ static void visit(vr_presolve *p, void (*row)(vr_presolve *, int),
     const int n = p->kkt->columns, end = p->kkt->constraints;
     memset(p->is_due, true, (size_t)end);
     bool is_any_due = true;
-    for (int round = 0; round < (column?MOST_ROUNDS:ENV("MR",30)) && is_any_due; round++) {
+    for (int round = 0; round < MOST_ROUNDS && is_any_due; round++) {
         is_any_due = false;
         for (int k = end - 1; k >= (column ? 0 : n) && p->broken_row == VR_NONE; k--) {
             if (!p->is_due[k]) continue;
