@@ -53,7 +53,8 @@ void vr_presolve_contradiction(const vr_presolve *p, double *w);
 /* Turns a point of the reduced problem and its states into those of the given one. */
 void vr_postsolve(const vr_presolve *p, double *w, vr_state *state, double *z);
 
-/* The same for Farkas's certificate. x moves to the implied bounds that it rests on. */
+/* The same for Farkas's certificate. x moves to the implied bounds that it rests on, and is
+ * good only for the sizes of the rows' terms. */
 void vr_postsolve_certificate(const vr_presolve *p, double *w, double *z);
 
 #endif

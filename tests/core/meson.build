@@ -13,7 +13,8 @@ wrapped = {
 
 foreach name : [
   'accumulator', 'api', 'bulk', 'calls', 'cases', 'check', 'factor', 'fault', 'forms',
-  'kernels', 'large', 'ldl', 'memory', 'paper', 'planted', 'sparse', 'swamping', 'threads',
+  'kernels', 'large', 'ldl', 'memory', 'paper', 'planted', 'presolve', 'sparse', 'swamping',
+  'threads',
 ]
   wraps = []
   foreach symbol : wrapped.get(name, [])

@@ -51,6 +51,27 @@ TEST(products) {
             check_products(table(k), &seed, k / (2 * BUILDS), columns, k / BUILDS % 2);
 }
 
+TEST(scattered_products) {
+    uint64_t seed = 9;
+    for (int k = 0; k < BUILDS * 400; k++) {
+        enum { TALLEST = 30, WIDEST = 9 };
+        const int rows = 1 + below(&seed, TALLEST), width = 1 + below(&seed, WIDEST);
+        const int columns = 1 + below(&seed, rows);
+        double C[LD * WIDEST], d[WIDEST], *target = doubles(LD, LD), *expected = doubles(LD, LD);
+        int slots[TALLEST];
+        fill(&seed, LD * WIDEST, C), fill(&seed, WIDEST, d);
+        for (int i = 0; i < rows; i++) slots[i] = (i ? slots[i - 1] + 1 : 0) + !below(&seed, 6);
+        for (int j = 0; j < columns; j++)
+            for (int i = j; i < rows; i++)
+                for (int l = 0; l < width; l++)
+                    expected[slots[j] * LD + slots[i]] -= C[l * LD + i] * d[l] * C[l * LD + j];
+        table(k)->scatter(&(vr_scattering){rows, width, columns, C, d, slots, target, LD, LD});
+        for (int j = 0; j < LD; j++)
+            for (int i = j; i < LD; i++) assert_near(target[j * LD + i], expected[j * LD + i], 1e-13);
+        free(target), free(expected);
+    }
+}
+
 TEST(vectors) {
     uint64_t seed = 2;
     for (int k = 0; k < BUILDS * MOST; k++) {
@@ -219,6 +240,7 @@ TEST(interleaved_fits) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(products),
+        cmocka_unit_test(scattered_products),
         cmocka_unit_test(vectors),
         cmocka_unit_test(searches),
         cmocka_unit_test(limits),

@@ -72,7 +72,7 @@ static void assert_solves(uint64_t *seed, const example *e) {
 TEST(factors_agree_with_dense_ones_as_nodes_come_and_go) {
     int changes = 0;
     for (uint64_t seed = 1, k = 0; k < 120; k++) {
-        const int n = k % 20 == 19 ? 480 : 1 + below(&seed, 90);
+        const int n = k % 20 == 19 ? 900 : 1 + below(&seed, 90);
         example e = make(&seed, n, (double[]){0.02, 0.1, 0.6}[k % 3], k % 5 == 0, k % 2);
         for (int j = 0; j < n; j++) e.K.is_out[j] = !below(&seed, 5);
         assert_int_equal(vr_ldl_factor(e.ldl, &e.K), VR_NONE);

@@ -32,8 +32,8 @@ TEST(it_goes_on_after_stops_and_updates) {
 }
 
 TEST(an_lp_with_many_optima_ends_at_a_vertex) {
-    enum { N = 40 };
-    double ones[N], zeros[N] = {0};
+    enum { N = 2000 };
+    static double ones[N], zeros[N];
     for (int j = 0; j < N; j++) ones[j] = 1;
     const vr_data data = {.c = ones,
                           .A = vr_row_major(1, N, ones),
@@ -46,6 +46,7 @@ TEST(an_lp_with_many_optima_ends_at_a_vertex) {
     int between = 0;
     for (int j = 0; j < N; j++) between += result->x[j] != 0 && result->x[j] != 1;
     assert_int_equal(between, 1);
+    assert_in_range(result->iterations, 1, N / 10); /* so not by one step for each bound */
     assert_int_equal(result->uniqueness, VR_NOT_UNIQUE);
     assert_near(result->objective, 2.5, 1e-15);
     vr_solver_free(solver);

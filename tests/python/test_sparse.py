@@ -64,3 +64,34 @@ def test_an_l1_fit_with_few_coefficients_stays_dense():
     limits = {"row_lower": X[:, 0], "row_upper": X[:, 0], "lower": np.where(c, 0, -np.inf)}
     result = vrsolve.solve(c=c, A=A, **limits)
     assert (result.status, result.backend) == ("optimal", "dense")
+
+
+def test_a_diagonal_e_with_weights():
+    parts, rng = isotonic(3000), np.random.default_rng(1)
+    scales, weights = rng.uniform(0.5, 2, (2, 3000))
+    result = vrsolve.solve(**parts | {"E": sp.diags_array(scales), "weights": weights})
+    expected = scipy.optimize.isotonic_regression(parts["f"] / scales, weights=weights * scales**2)
+    assert (result.status, result.backend) == ("optimal", "sparse")
+    assert result.iterations < 60  # as the guess is for the same objective
+    assert_close(result.x, expected.x)
+
+
+def test_a_ridge_alone_needs_no_dense_matrix():
+    c = np.random.default_rng(2).normal(size=100_000)
+    assert_close(vrsolve.solve(c=c, ridge=2, lower=0).x, np.maximum(-c / 2, 0))
+
+
+def test_a_cover_of_a_cycle_is_no_l1_fit():
+    n = 3001
+    A = sp.eye_array(n) + sp.eye_array(n, k=1) + sp.eye_array(n, k=1 - n)
+    result = vrsolve.solve(c=np.ones(n), A=A, row_lower=1, lower=0)
+    assert (result.status, result.backend) == ("optimal", "sparse")
+    assert_close(result.x, np.full(n, 0.5))
+
+
+def test_implied_bounds_refute_a_chain_without_an_iteration():
+    place = np.arange(3000)
+    bounds = {"lower": np.where(place == 10, 5, -np.inf), "upper": np.where(place == 14, 4, np.inf)}
+    result = vrsolve.solve(**isotonic(3000), **bounds)
+    assert (result.status, result.iterations) == ("infeasible", 0)
+    assert_close(result.ray / result.ray.max(), np.isin(place[:-1], range(10, 14)).astype(float))
