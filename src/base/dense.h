@@ -85,7 +85,8 @@ static inline double vr_dot(int n, const double *x, const double *y) {
     return n < VR_BLAS_LENGTH ? vr_kernels()->dot(n, x, y) : BLAS(ddot)(n, x, 1, y, 1);
 }
 
-/* The sum of x(i)·y(indices(i)). The first term is added last, as it may be the last to be known. */
+/* The sum of x(i)·y(indices(i)). The first term is added last, as it may be the last to be known.
+ */
 static inline double vr_gather_dot(int n, const double *x, const int *indices, const double *y) {
     double even = 0, odd = 0;
     for (; n > 1; n -= 2) odd += x[n - 1] * y[indices[n - 1]], even += x[n - 2] * y[indices[n - 2]];

@@ -214,7 +214,8 @@ static void sparse_doubled(int first, int end, const int *starts, const int *ind
     for (int j = first; !by_rows && j < end; j++) {
         const double value = x[j], low = x_low[j];
         for (int at = starts[j]; value != 0 && at < starts[j + 1]; at++)
-            put_sum(sums, indices[at], with_term(sum_at(sums, indices[at]), values[at], value, low));
+            put_sum(sums, indices[at],
+                    with_term(sum_at(sums, indices[at]), values[at], value, low));
     }
 }
 
@@ -252,7 +253,8 @@ INLINE void scatter_columns(int columns, const vr_scattering *p, int c) {
     for (ptrdiff_t k = 0; k < p->width; k++)
         for (int j = 0; j < columns; j++) scaled[WIDE * k + j] = p->d[k] * p->C[k * p->ld + c + j];
     int i = c;
-    for (; i + 2 * LANES <= p->rows; i += 2 * LANES) scatter_tile(2, LANES, columns, p, i, c, scaled);
+    for (; i + 2 * LANES <= p->rows; i += 2 * LANES)
+        scatter_tile(2, LANES, columns, p, i, c, scaled);
     for (; i < p->rows; i += LANES) scatter_tile(1, p->rows - i, columns, p, i, c, scaled);
 }
 

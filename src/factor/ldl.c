@@ -8,7 +8,7 @@
 #define BLAS_GAIN 8.0 /* how much faster a multiplication is in a block than in a change */
 
 enum {
-    PANEL = 8,          /* columns that are factored without level-3 BLAS */
+    PANEL = 8,             /* columns that are factored without level-3 BLAS */
     SMALL_PRODUCT = 500000 /* multiplications that are not worth a call to it */
 };
 

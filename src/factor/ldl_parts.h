@@ -16,7 +16,7 @@ typedef struct vr_entry {
 
 struct vr_ldl {
     vr_supernodes pattern;
-    double *given;   /* K's entries in the thin columns, laid out as those are */
+    double *given;     /* K's entries in the thin columns, laid out as those are */
     vr_entry *entries; /* its others below the diagonal */
     int entry_count;
     double *inverse; /* of the pivot, or 0 */

@@ -14,7 +14,7 @@
 #define WORTH_EARLY 2.0 /* times the multiplications */
 
 enum {
-    WORK = 5,     /* vectors */
+    WORK = 5,         /* vectors */
     TALLEST_THIN = 20 /* entries in a column */
 };
 
@@ -73,8 +73,8 @@ static bool order_after_early(const vr_graph *graph, const bool *is_early, int *
         *(is_early[k] ? &node[early++] : &late[rest.order++]) = k;
         seen[k] = VR_NONE;
     }
-    const double most = vr_min(count_joined(graph, is_early) + graph->starts[n],
-                               (double)rest.order * rest.order);
+    const double most =
+        vr_min(count_joined(graph, is_early) + graph->starts[n], (double)rest.order * rest.order);
     rest.indices = malloc(((size_t)most + 1) * sizeof *rest.indices);
     if (!rest.indices) return false;
     rest.starts[0] = 0;

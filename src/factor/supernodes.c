@@ -20,10 +20,10 @@ static vr_supernode supernode_at(const vr_ordering *o, int order, int first) {
 
 /* The rows are added one by one, and heights count those so far. */
 typedef struct progress {
-    int *seen;           /* by supernode: its last row */
-    int *latest;         /* by supernode: its last source entry */
-    int *reached;        /* the thin columns that the row at hand is in */
-    vr_slot **slots;     /* of each thin column */
+    int *seen;       /* by supernode: its last row */
+    int *latest;     /* by supernode: its last source entry */
+    int *reached;    /* the thin columns that the row at hand is in */
+    vr_slot **slots; /* of each thin column */
     int sources;
 } progress;
 

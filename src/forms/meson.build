@@ -12,6 +12,7 @@ library_sources += files(
   'metric.c',
   'paper.c',
   'sparse.c',
+  'sparse_convex.c',
   'sparse_farkas.c',
   'sparse_flat.c',
   'sparse_guess.c',

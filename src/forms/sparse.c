@@ -5,15 +5,16 @@
 #include "forms/assess.h"
 #include "model/root.h"
 
+/* Shares of itself that a residual keeps in a pass: for which a first lowering of ε is worth its
+ * factor, at which it has stalled, and at which no more passes would help. */
+#define LAG 1e-3
+#define STALL 0.05
+#define STUCK 0.9
+
 #define LEAST_X 0x1p-30 /* in the units of the scaling */
-#define STALL 0.05      /* a residual that keeps this share of itself in a pass */
-#define LAG 1e-3 /* and one for which a first lowering of ε is worth its factor */
 #define HOMING 1e-10    /* a curvature that keeps the guess of a search near the origin */
-#define SHARP                                                                                      \
-    1e-12         /* an error of the check that passes which seemed to converge cannot explain     \
-                   */
-#define NEAR 1e-3 /* the errors of a guess that is worth keeping */
-#define STUCK 0.9 /* and one that no more passes would help */
+#define SHARP 1e-12     /* the most that passes which have converged leave to the check */
+#define NEAR 1e-3       /* the errors of a guess that is worth keeping */
 #define HARMLESS (DBL_EPSILON / 64) /* a residual far below the rounding of the data */
 #define UNRESOLVED (64 * DBL_EPSILON)
 #define SMALL_STEP 0x1p-40 /* after a larger one, the next cannot be foretold */
@@ -21,10 +22,6 @@
 #define VERTEX_DRIFT 1e-7  /* a correction that still belongs to the vertex that a walk found */
 #define LEAST_SHARE 1e-12
 #define SEARCH_SHARE 1e-5 /* of ε²; a stall from here on suggests infeasibility */
-
-/* Shares of its diagonal by which P may miss convexity: unnoticed, and with a warning. */
-#define ROUNDING_OF_P 1e-12
-#define MOST_SHIFT 1e-4
 
 enum {
     MOST_PASSES = 100,
@@ -52,50 +49,6 @@ void *vr_sparse_lay_out(vr_arena *arena, const vr_data *data, const vr_analysis 
     return placed;
 }
 
-/* ---- Setting up ---- */
-
-static bool is_dominant(const vr_kkt *kkt) {
-    const vr_graph *graph = &kkt->K.graph;
-    for (int j = 0; j < kkt->columns; j++) {
-        double others = 0;
-        for (int at = graph->starts[j];
-             at < graph->starts[j + 1] && graph->indices[at] < kkt->columns; at++)
-            others += fabs(kkt->K.values[at]);
-        if (!(others <= kkt->own[j])) return false;
-    }
-    return true;
-}
-
-/* Returns a variable at which P and this share of its diagonal have no Cholesky factor, or none. */
-static int find_concavity(vr_kkt *kkt, double shift) {
-    const double least = ROUNDING_OF_P * vr_largest(kkt->columns, kkt->own) + DBL_MIN;
-    for (int k = 0; k < kkt->order; k++) {
-        kkt->K.is_out[k] = k >= kkt->columns;
-        kkt->K.diagonal[k] = kkt->own[k] + shift * vr_max(kkt->own[k], least);
-        if (k < kkt->columns && !(kkt->K.diagonal[k] > 0)) return k;
-    }
-    return vr_ldl_factor(kkt->ldl, &kkt->K);
-}
-
-static vr_code find_shift(vr_sparse *s, vr_error *error) {
-    if (is_dominant(&s->kkt) || find_concavity(&s->kkt, ROUNDING_OF_P) == VR_NONE) return VR_OK;
-    const int j = find_concavity(&s->kkt, s->shift = MOST_SHIFT);
-    if (j != VR_NONE) return vr_refuse_concave(s->data, j, error);
-    while (s->shift > 100 * ROUNDING_OF_P && find_concavity(&s->kkt, s->shift / 10) == VR_NONE)
-        s->shift /= 10;
-    return VR_OK;
-}
-
-static vr_code test_convexity(vr_sparse *s, vr_error *error) {
-    vr_data alone = *s->data;
-    alone.ridge = 0, alone.E.rows = 0;
-    const bool has_more = s->data->ridge > 0 || s->data->E.rows;
-    if (has_more) vr_kkt_write(&s->kkt, &alone, &s->scaling, 0);
-    const vr_code code = find_shift(s, error);
-    if (has_more || s->shift > 0) vr_sparse_pose(s, false);
-    return code;
-}
-
 static bool set_up(void *state, vr_task *task) {
     vr_sparse *s = state;
     vr_units *units = &s->refiner.units;
@@ -107,7 +60,7 @@ static bool set_up(void *state, vr_task *task) {
     s->refiner.solve = vr_sparse_solve_active, s->refiner.form = s;
     s->shift = 0;
     vr_sparse_pose(s, false);
-    if (s->data->P.layout) task->code = test_convexity(s, task->error);
+    if (s->data->P.layout) task->code = vr_sparse_test_convexity(s, task->error);
     return !task->code;
 }
 
@@ -252,7 +205,8 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     const bool rows_stall = primal > VR_CONVERGED && primal > STALL * past->primal;
     const bool meets_rows = primal <= VR_CONVERGED || (rows_stall && may_stall(s, primal));
     const bool is_stationary = vr_has_multipliers(data, point, units, s->vr.b);
-    const bool rows_lead = primal > VR_CONVERGED && !rows_stall && vr_sparse_engine_lags_in_rows(&s->vr);
+    const bool rows_lead =
+        primal > VR_CONVERGED && !rows_stall && vr_sparse_engine_lags_in_rows(&s->vr);
     const bool gradient_stalls = !is_stationary && !rows_lead && dual > STALL * past->dual;
     const bool is_stuck = primal > STUCK * past->primal;
     const bool x_stalls = past->step > 0 && step >= past->step / 2;
@@ -261,7 +215,8 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     past->is_feasible |=
         (primal <= VR_ROUNDING || meets_rows) &&
         !vr_could_hide_contradiction(data, point, units, primal, s->task->tolerance);
-    const bool rows_lag = rows_lead && s->epsilon >= 1 && primal > vr_max(LAG * past->primal, DBL_EPSILON);
+    const bool rows_lag =
+        rows_lead && s->epsilon >= 1 && primal > vr_max(LAG * past->primal, DBL_EPSILON);
     past->primal = primal, past->dual = dual, past->step = step;
 
     past->is_at_vertex &= step <= VERTEX_DRIFT;
@@ -270,8 +225,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
         s->stage = VR_SPARSE_FLAT;
     else if (gradient_stalls && vr_sparse_finds_ray(s))
         start_search(s, VR_FOUND_RAY);
-    else if (rows_stick && is_stuck && !past->is_feasible &&
-             vr_sparse_finds_certificate(s))
+    else if (rows_stick && is_stuck && !past->is_feasible && vr_sparse_finds_certificate(s))
         return VR_FOUND_FARKAS;
     else if (rows_stick && is_stuck &&
              s->epsilon <= (primal > s->task->tolerance ? SEARCH_SHARE : LEAST_SHARE) &&
@@ -402,19 +356,22 @@ static vr_finding run_pass(vr_sparse *s) {
     return s->is_searching ? judge_search(s) : judge_pass(s, step);
 }
 
+static vr_finding run_walk(vr_sparse *s, bool resumes) {
+    const vr_flatness flatness = s->past.is_at_vertex ? VR_FLAT_FOUND : vr_sparse_walk(s, resumes);
+    return flatness == VR_FLAT_STOPPED ? VR_FOUND_STOP : judge_flatness(s, flatness);
+}
+
+/* Each stage returns VR_FOUND_GUESS to go on, with the stage that it has set. */
 static vr_finding iterate(vr_sparse *s, bool resumes) {
     vr_finding finding = VR_FOUND_GUESS;
-    for (; finding == VR_FOUND_GUESS; resumes = false) {
-        if (s->stage != VR_SPARSE_FLAT) {
-            finding = s->stage <= VR_SPARSE_INTERIOR ? run_guess(s)
-                      : s->stage == VR_SPARSE_FACE   ? run_face(s)
-                                                     : run_pass(s);
-            continue;
+    for (; finding == VR_FOUND_GUESS; resumes = false) switch (s->stage) {
+        case VR_SPARSE_PRESOLVE:
+        case VR_SPARSE_INTERIOR: finding = run_guess(s); break;
+        case VR_SPARSE_LOAD:
+        case VR_SPARSE_RUN: finding = run_pass(s); break;
+        case VR_SPARSE_FLAT: finding = run_walk(s, resumes); break;
+        case VR_SPARSE_FACE: finding = run_face(s); break;
         }
-        const vr_flatness flatness =
-            s->past.is_at_vertex ? VR_FLAT_FOUND : vr_sparse_walk(s, resumes);
-        finding = flatness == VR_FLAT_STOPPED ? VR_FOUND_STOP : judge_flatness(s, flatness);
-    }
     return finding;
 }
 

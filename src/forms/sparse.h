@@ -66,6 +66,11 @@ static inline double vr_posed_scale(const vr_sparse *s) {
     return s->is_searching ? 1 : s->scaling.objective;
 }
 
+/* ---- sparse_convex.c ---- */
+
+/* Sets the shift, or refuses P. K is posed with the objective, before and after. */
+vr_code vr_sparse_test_convexity(vr_sparse *s, vr_error *error);
+
 /* ---- sparse_pass.c: between a point and K ---- */
 
 /* Writes K, with the objective or for a search. */

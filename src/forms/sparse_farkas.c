@@ -5,10 +5,10 @@
 #include "check/certificate.h"
 
 #define ACCURACY 1e-4
-#define NOTHING 1e-7     /* of the multipliers that are left */
-#define NOISE 1e-9       /* in those of a pass, beside the largest */
+#define NOTHING 1e-7       /* of the multipliers that are left */
+#define NOISE 1e-9         /* in those of a pass, beside the largest */
 #define SHARE_OF_ROOT 0.03 /* in those of interior points, over the root of their growth */
-#define PLAIN_EXCESS 1e3 /* of a certificate whose x may be far from the least infeasible one */
+#define PLAIN_EXCESS 1e3   /* of a certificate whose x may be far from the least infeasible one */
 
 enum { MOST_PROJECTIONS = 8 };
 

@@ -71,8 +71,8 @@ static void write_face(vr_sparse *s) {
     for (int j = 0; j < s->kkt.columns; j++) {
         const double x = s->point.x[j] / s->scaling.unit[j];
         const double below = x - ip->lower[j], above = ip->upper[j] - x;
-        ip->target[j] = ((below < above) - (above < below) + (below == above && isfinite(below))) *
-                        (1 + vr_irregular(j) / 2);
+        const double cost = isinf(below) && isinf(above) ? 0 : 1 + vr_irregular(j) / 2;
+        ip->target[j] = below <= above ? cost : -cost;
     }
 }
 
@@ -106,8 +106,8 @@ void vr_sparse_store_face(vr_sparse *s) {
     for (int k = 0; k < s->kkt.constraints; k++)
         if (!*state_of(s, &s->point, k)) *state_of(s, &s->point, k) = *state_of(s, vertex, k);
     for (int j = 0; j < s->kkt.columns; j++)
-        s->point.x[j] = vr_place(vertex->x[j], s->point.column_states[j], s->data->lower[j],
-                                 s->data->upper[j]);
+        s->point.x[j] =
+            vr_place(vertex->x[j], s->point.column_states[j], s->data->lower[j], s->data->upper[j]);
     vr_zero(s->kkt.columns, s->point.x_low);
     meet_held_rows(s);
 }

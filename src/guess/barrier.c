@@ -5,8 +5,8 @@
 enum { MOST_STEPS = 60 };
 #define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
 #define BOLDEST 0.9999
-#define LATE 1e-5        /* of the first μ: before that, a steady guess means nothing */
-#define TOO_LATE 1e-13   /* and after that the steps are rounding */
+#define LATE 1e-5      /* of the first μ: before that, a steady guess means nothing */
+#define TOO_LATE 1e-13 /* and after that the steps are rounding */
 
 /* Gondzio's values. */
 #define AMBITION 0.3  /* by how much a correction aims to lengthen a step */

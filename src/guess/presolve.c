@@ -6,7 +6,7 @@
 
 #define LEAST_ENTRY 1e-7 /* to divide by; the rows are about 1 long */
 #define LEAST_GAIN 0.05  /* of a column's range, for a bound that is only implied */
-#define NEAR 1e2          /* a bound that a column may go to for no gain */
+#define NEAR 1e2         /* a bound that a column may go to for no gain */
 #define FAR 1e8          /* an implied bound that says nothing */
 
 enum { MOST_ROUNDS = 12 };
@@ -258,10 +258,12 @@ static void reduce_column(vr_presolve *p, int j) {
     const vr_line column = vr_kkt_line(p->kkt, j);
     for (int side = -1; side <= 1; side += 2) {
         const double bound = *limit_of(p, j, side);
-        bool is_free = p->cost[j] == 0 ? side * bound < NEAR : side * p->cost[j] < 0 && isfinite(bound);
+        bool is_free =
+            p->cost[j] == 0 ? side * bound < NEAR : side * p->cost[j] < 0 && isfinite(bound);
         for (int at = 0; is_free && at < column.count; at++) {
             const double entry = column.values[at];
-            is_free = entry == 0 || isinf(*limit_of(p, column.indices[at], entry > 0 ? side : -side));
+            is_free =
+                entry == 0 || isinf(*limit_of(p, column.indices[at], entry > 0 ? side : -side));
         }
         if (!is_free) continue;
         set_limit(p, j, -side, bound);

@@ -132,8 +132,8 @@ void vr_primal_start(vr_primal *ip, const vr_data *data, const double *unit) {
         limited += ip->weight[k];
     }
     const double size = vr_max(sqrt(square / limited), 1e-100);
-    vr_barrier_start(&ip->barrier, (vr_newton){factor, solve, move, ip, vr_correctors_for(n), false}, size,
-                     size);
+    vr_barrier_start(&ip->barrier,
+                     (vr_newton){factor, solve, move, ip, vr_correctors_for(n), false}, size, size);
     for (int k = 0; k < count; k++)
         ip->miss[k] -=
             vr_barrier_add(&ip->barrier, ip->miss[k], ip->scale[k] * vr_lower_limit(data, k),

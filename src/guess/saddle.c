@@ -2,7 +2,7 @@
 
 #define REGULARISATION 1e-10 /* the most that δ and ε² may be */
 #define LEAST_SHARE 1e-4     /* of the usual ε², which is lowered while the rows stall */
-#define LOW_DELTA 1e-2 /* the share of δ that is left once the gradient stalls */
+#define LOW_DELTA 1e-2       /* the share of δ that is left once the gradient stalls */
 #define ACCURACY 1e-4        /* of a solve */
 #define FAR_OUT 1e12         /* times the start */
 
@@ -14,8 +14,10 @@
 #define ROUGH 1e-6
 
 #define SUSPECT 1e2 /* times its start, for y */
+
+/* The first distances and multipliers: as a multiple of their estimates, and at the least. */
+#define MARGIN 5.0
 #define LEAST_SIZE 0.1
-#define MARGIN 5.0 /* of the first distances and multipliers, over their estimates */
 
 enum { MOST_STEPS = 300, MOST_IDLE_STEPS = 15, FEW_CHANGES = 5 };
 
@@ -147,7 +149,8 @@ void vr_saddle_start(vr_saddle *ip) {
     }
     const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, LEAST_SIZE);
     const double z_size = vr_max(MARGIN * sqrt(z_square / count), LEAST_SIZE);
-    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, true}, v_size, z_size);
+    vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, true}, v_size,
+                     z_size);
     for (int k = 0; k < end; k++) {
         if (!is_variable(ip, k)) continue;
         double *v = k < n ? &ip->w[k] : &ip->s[k];
@@ -181,7 +184,8 @@ static void find_errors(vr_saddle *ip) {
             dual = vr_max(fabs(z + ip->w[k]), dual);
     }
     for (int j = 0; j < n; j++) objective += fabs(ip->w[j] * (ip->s[j] - kkt->own[j] * ip->w[j]));
-    const double primal = vr_largest(end - n, left + n), last_primal = ip->primal, last_dual = ip->dual;
+    const double primal = vr_largest(end - n, left + n), last_primal = ip->primal,
+                 last_dual = ip->dual;
     dual = vr_max(vr_largest(n, left), dual);
     ip->primal = primal / (1 + vr_largest(end - n, ip->s + n));
     ip->dual = dual / (1 + vr_largest(n, ip->s));

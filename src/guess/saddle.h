@@ -22,18 +22,18 @@ typedef struct vr_saddle {
     /* The caller writes these: the limits of each column and row of A, and c, 0 and f by node. */
     double *lower, *upper, *target;
 
-    bool *is_out; /* by node: a fixed column, or a row without limits */
+    bool *is_out;   /* by node: a fixed column, or a row without limits */
     int *node;      /* of each of the barrier's variables */
     double *s;      /* by node: a row's slack, or the value that it must have */
     double *w, *Kw; /* x, −y and Ex − f */
     double *b, *step, *Kstep;
-    double delta, epsilon;           /* as shares of the first δ and of the usual ε² */
+    double delta, epsilon;    /* as shares of the first δ and of the usual ε² */
     double primal, dual, gap; /* relative errors */
     double least[3];          /* of the first two and of μ, so far */
-    double objective_size;    /* the sum of the sizes of its terms, and 1 */
-    double suspect_y;         /* the size from which on y is */
-    bool is_unsure;           /* an error has grown, so the factor may be inaccurate */
     int idle_steps;           /* since that was lowered */
+    double objective_size;    /* the sum of the sizes of its terms, and 1 */
+    double suspect_y;         /* a size of y that suggests a certificate */
+    bool is_unsure;           /* an error has grown, so the factor may be inaccurate */
 } vr_saddle;
 
 void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ordering *ordering);

@@ -67,7 +67,8 @@ TEST(scattered_products) {
                     expected[slots[j] * LD + slots[i]] -= C[l * LD + i] * d[l] * C[l * LD + j];
         table(k)->scatter(&(vr_scattering){rows, width, columns, C, d, slots, target, LD, LD});
         for (int j = 0; j < LD; j++)
-            for (int i = j; i < LD; i++) assert_near(target[j * LD + i], expected[j * LD + i], 1e-13);
+            for (int i = j; i < LD; i++)
+                assert_near(target[j * LD + i], expected[j * LD + i], 1e-13);
         free(target), free(expected);
     }
 }
