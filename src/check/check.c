@@ -212,7 +212,7 @@ double vr_dual_roundings(const vr_data *data, vr_point *point, vr_units *units, 
     return vr_min(most, share * vr_z_size(data, units, point));
 }
 
-double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units) {
+double vr_wrong_slope(const vr_data *data, vr_point *point, vr_units *units) {
     const double *row_unit = vr_row_units(data, units, point);
     double wrong = 0;
     for (int j = 0; j < data->columns; j++) {
@@ -226,6 +226,11 @@ double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units) {
         if (data->row_lower[i] < data->row_upper[i])
             wrong = worse(wrong, state ? state * y : fabs(y));
     }
+    return wrong;
+}
+
+double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units) {
+    const double wrong = vr_wrong_slope(data, point, units);
     const double most = COST_SHARE / VR_ROUNDING * visible_cost(data, point, units);
     return ratio(wrong, vr_min(most, vr_z_size(data, units, point)) + point->misfit_floor);
 }

@@ -50,8 +50,11 @@ bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
  */
 double vr_dual_roundings(const vr_data *data, vr_point *point, vr_units *units, double *rounding);
 
-/* The largest multiplier of the wrong sign, or of what is not held, relative to the largest terms
- * of the gradient. With an E, the units must make its columns about 1 long. */
+/* The largest multiplier of the wrong sign, or of what is not held, in the columns' units. */
+double vr_wrong_slope(const vr_data *data, vr_point *point, vr_units *units);
+
+/* That, relative to the largest terms of the gradient. With an E, the units must make its columns
+ * about 1 long. */
 double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units);
 
 /* The error in the objective that the tolerance and the rounding of x account for. */

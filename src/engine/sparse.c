@@ -49,7 +49,7 @@ void vr_sparse_engine_start(vr_sparse_engine *vr) {
     const vr_kkt *kkt = vr->kkt;
     vr_zero(kkt->order, vr->w);
     vr_zero(kkt->order, vr->Kw);
-    vr->bold_steps = 0;
+    vr->bold_steps = 0, vr->has_released = false;
     for (int k = 0; k < kkt->constraints; k++) {
         const double lower = vr->lower[k], upper = vr->upper[k];
         const int state = isinf(vr->state[k] < 0 ? lower : upper) ? VR_NOT_HELD : vr->state[k];
@@ -131,6 +131,7 @@ static bool release(vr_sparse_engine *vr) {
     const double last = TOGETHER * vr_max(first, NOISE);
     for (int k = 0; first < INFINITY && k < end; k++)
         if (when[k] <= last) vr_sparse_engine_hold(vr, k, VR_NOT_HELD);
+    vr->has_released |= first < INFINITY;
     return first < INFINITY;
 }
 

@@ -18,6 +18,7 @@ typedef struct vr_sparse_engine {
     vr_monitor *monitor;
     int patience; /* steps that are left before a run ends as stalled */
     int bold_steps;
+    bool has_released; /* since the start */
 
     /* For each column and then each row of A; the caller writes them. A row's g is −y. */
     double *lower, *upper, *g, *g_error;

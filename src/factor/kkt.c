@@ -181,10 +181,16 @@ void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, d
     find_regularisation(kkt);
 }
 
+/* Steps on a P that δ leaves indefinite would end at a saddle point. */
 void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share) {
-    for (int k = 0; k < kkt->order; k++)
-        kkt->K.diagonal[k] =
-            kkt->own[k] + kkt->usual[k] * (k < kkt->columns ? delta_share : epsilon_share);
+    const int n = kkt->columns;
+    for (int j = 0; j < n; j++) {
+        const vr_line line = vr_kkt_line(kkt, j);
+        const double least = line.count && line.indices[0] < n ? kkt->least_delta * kkt->own[j] : 0;
+        kkt->K.diagonal[j] = kkt->own[j] + vr_max(delta_share * kkt->usual[j], least);
+    }
+    for (int k = n; k < kkt->order; k++)
+        kkt->K.diagonal[k] = kkt->own[k] + epsilon_share * kkt->usual[k];
     kkt->is_factored = false;
 }
 

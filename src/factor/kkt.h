@@ -24,6 +24,7 @@ typedef struct vr_kkt {
 
     double *own;   /* the diagonal without δ and ε² */
     double *usual; /* δ and −ε² where nothing asks for less */
+    double least_delta; /* as a share of the diagonal, in the columns that P couples */
 
     int *ends;
     double *residual, *directions, *images;

@@ -1,3 +1,5 @@
+#include "factor/ldl.h"
+
 #include "factor/ldl_parts.h"
 
 /* As shares of the terms that made a pivot: what is added to cover their rounding, and what

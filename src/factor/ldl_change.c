@@ -1,4 +1,5 @@
 /* Nodes that leave the sparse factor, or come back. */
+#include "factor/ldl.h"
 #include "factor/ldl_parts.h"
 
 int vr_ldl_changes(const vr_ldl *f) {

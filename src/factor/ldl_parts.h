@@ -3,7 +3,7 @@
 #define VR_FACTOR_LDL_PARTS_H
 
 #include "base/blocked.h"
-#include "factor/ldl.h"
+#include "factor/supernodes.h"
 
 /* A pivot is lost at this share of the terms that made it. */
 #define VR_LEAST_PIVOT 1e-15

@@ -1,3 +1,4 @@
+#include "factor/ldl.h"
 #include "factor/ldl_parts.h"
 
 static void forward_thin(vr_ldl *f) {

@@ -79,14 +79,18 @@ static double worth_of_misses(const vr_data *data, const vr_point *point, double
     return worth;
 }
 
-/* An objective of 0 leaves only the rounding of the whole problem to go by. */
-bool vr_is_objective_sure(const vr_data *data, const vr_point *point, const vr_units *units,
-                          double x_error, double doubt, double tolerance) {
+double vr_objective_noise(const vr_data *data, const vr_point *point, const vr_units *units,
+                          double tolerance) {
     const double noise =
         VR_ROUNDING * vr_x_size(data, units, point) * vr_z_size(data, units, point);
+    return point->objective_mass == 0 ? noise : vr_min(noise, tolerance);
+}
+
+bool vr_is_objective_sure(const vr_data *data, const vr_point *point, const vr_units *units,
+                          double x_error, double doubt, double tolerance) {
     return doubt + worth_of_misses(data, point, x_error > SLOW ? DBL_EPSILON : 0) <=
            vr_allowed_objective_error(point, DOUBTFUL * tolerance) +
-               (point->objective_mass == 0 ? noise : vr_min(noise, tolerance));
+               vr_objective_noise(data, point, units, tolerance);
 }
 
 bool vr_assess(vr_system *system, vr_search *search, vr_point *point, vr_task *task) {

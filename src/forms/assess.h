@@ -13,6 +13,10 @@ bool vr_assess(vr_system *system, vr_search *search, vr_point *point, vr_task *t
 /* For an LP, and in place of that. */
 vr_uniqueness vr_assess_multipliers(vr_system *system, vr_point *point);
 
+/* The rounding of the whole problem, which is all that an objective of 0 leaves to go by. */
+double vr_objective_noise(const vr_data *data, const vr_point *point, const vr_units *units,
+                          double tolerance);
+
 /* Whether the rows' misses at their prices, with any other doubt, leave the objective as it is. */
 bool vr_is_objective_sure(const vr_data *data, const vr_point *point, const vr_units *units,
                           double x_error, double doubt, double tolerance);

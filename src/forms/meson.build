@@ -17,6 +17,7 @@ library_sources += files(
   'sparse_flat.c',
   'sparse_guess.c',
   'sparse_pass.c',
+  'sparse_ray.c',
   'subset.c',
   'system.c',
   'weighted.c',

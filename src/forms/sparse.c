@@ -103,7 +103,7 @@ static void start_search(vr_sparse *s, vr_finding claim) {
 static void start_near_search(vr_sparse *s) {
     s->past.claim = VR_FOUND_OPTIMUM;
     s->past.has_searched = s->past.compares = true;
-    s->past.is_harmless = s->past.primal <= HARMLESS;
+    s->past.is_harmless = s->past.primal <= DBL_EPSILON / 2;
     vr_search_clear(&s->search, s->data);
     vr_point_copy(s->data, &s->point, &s->search.point);
     vr_zero(s->data->A.rows, s->search.point.y);
@@ -126,8 +126,7 @@ static vr_finding give_up(vr_sparse *s) {
 
 static bool confirms_objective(vr_sparse *s) {
     vr_point *other = s->task->point;
-    if (s->search.residual > VR_CONVERGED) /* it too misses by rounding */
-        return give_up(s) == VR_FOUND_OPTIMUM || s->past.primal <= DBL_EPSILON / 2;
+    if (s->search.residual > VR_CONVERGED) return give_up(s) == VR_FOUND_OPTIMUM;
     vr_point_copy(s->data, &s->search.point, other);
     vr_evaluate_doubled(s->data, other);
     for (int j = 0; j < s->data->columns; j++) s->refiner.dx[j] = other->x[j] - s->point.x[j];
@@ -193,6 +192,20 @@ static bool may_stall(vr_sparse *s, double primal) {
     return vr_misses_within(s->data, &s->point, s->search.allowed);
 }
 
+/* Interior points can leave x and y far out, where they are not unique, and a slope that matters
+ * then passes for the rounding of their terms. So it must also gain nothing over the length of x. */
+static bool is_level(vr_sparse *s) {
+    vr_point *point = &s->point;
+    vr_units *units = &s->refiner.units;
+    if (!vr_has_multipliers(s->data, point, units, s->vr.b)) return false;
+    const double gain = vr_wrong_slope(s->data, point, units) * vr_x_size(s->data, units, point);
+    const bool gains = !vr_is_exact_fit(s->data, point) &&
+           !(gain <= vr_allowed_objective_error(point, s->task->tolerance) +
+                       vr_objective_noise(s->data, point, units, s->task->tolerance));
+    s->past.is_wary |= gains;
+    return !gains;
+}
+
 /* Chooses what follows a pass with the objective. */
 static vr_finding judge_pass(vr_sparse *s, double step) {
     const vr_data *data = s->data;
@@ -204,7 +217,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
     const double remaining = vr_remaining_error(step, past->step);
     const bool rows_stall = primal > VR_CONVERGED && primal > STALL * past->primal;
     const bool meets_rows = primal <= VR_CONVERGED || (rows_stall && may_stall(s, primal));
-    const bool is_stationary = vr_has_multipliers(data, point, units, s->vr.b);
+    const bool is_stationary = is_level(s);
     const bool rows_lead =
         primal > VR_CONVERGED && !rows_stall && vr_sparse_engine_lags_in_rows(&s->vr);
     const bool gradient_stalls = !is_stationary && !rows_lead && dual > STALL * past->dual;
@@ -219,7 +232,7 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
         rows_lead && s->epsilon >= 1 && primal > vr_max(LAG * past->primal, DBL_EPSILON);
     past->primal = primal, past->dual = dual, past->step = step;
 
-    past->is_at_vertex &= step <= VERTEX_DRIFT;
+    past->is_at_vertex &= step <= VERTEX_DRIFT && (!s->vr.has_released || past->walks >= MOST_WALKS / 2);
     const bool rows_stick = rows_stall && !meets_rows;
     if (meets_rows && is_stationary && (past->is_at_rest || x_stalls || past->is_at_vertex))
         s->stage = VR_SPARSE_FLAT;
@@ -254,8 +267,23 @@ static vr_finding judge_search(vr_sparse *s) {
     vr_copy(s->data->A.rows, s->search.point.row_shift, s->point.row_shift);
     if (!s->past.is_near) vr_point_copy(s->data, &s->search.point, &s->point);
     vr_sparse_pose(s, false);
-    start_passes(s);
+    if (s->past.is_near)
+        start_passes(s);
+    else
+        start_guess(s);
     return VR_FOUND_GUESS;
+}
+
+/* An LP that has moved along its optima keeps its multipliers, so it needs passes only if the rows
+ * are no longer met as well as they were. */
+static void settle(vr_sparse *s) {
+    const double primal = vr_is_linear(s->data) ? vr_sparse_meet_held_rows(s) : INFINITY;
+    if (primal <= vr_max(VR_CONVERGED, vr_min(2 * s->past.primal, VR_ROUNDING))) {
+        s->past.primal = primal, s->past.is_at_rest = true;
+        s->stage = VR_SPARSE_FLAT;
+    } else {
+        start_passes(s);
+    }
 }
 
 /* The same after a look for flat directions. */
@@ -276,9 +304,12 @@ static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
         if (++past->walks == MOST_WALKS) return VR_FOUND_NOTHING;
         past->is_at_vertex = flatness == VR_FLAT_WALKED && past->has_moved;
         const double share = vr_max(pow(LOWERING, past->walks), LEAST_SHARE);
-        if (flatness != VR_FLAT_WALKED)
+        if (flatness == VR_FLAT_WALKED) {
+            settle(s);
+        } else {
             vr_sparse_regularise(s, rows_move_x ? 1 : share, rows_move_x ? share : 1);
-        start_passes(s);
+            start_passes(s);
+        }
         return VR_FOUND_GUESS;
     }
     point->uniqueness = past->has_moved ? VR_NOT_UNIQUE
@@ -290,9 +321,9 @@ static vr_finding judge_flatness(vr_sparse *s, vr_flatness flatness) {
     point->x_error += vr_error_from_uncertainty(s->data, point, &s->refiner);
     const vr_units *units = &s->refiner.units;
     const double x = vr_x_size(s->data, units, point);
-    /* Far out, what looks level may lead down, unless it is level to far below rounding. */
-    const bool is_level = vr_is_linear(s->data) && past->dual <= HARMLESS;
-    if ((point->uniqueness != VR_UNIQUE && x > VR_FAR_OFF && !is_level) ||
+    /* Far out, what looks level may lead down, if it can curve. */
+    const bool is_far = point->uniqueness != VR_UNIQUE && x > VR_FAR_OFF;
+    if ((is_far && !(vr_is_linear(s->data) && is_level(s))) ||
         !vr_is_objective_sure(s->data, point, units, point->x_error, 0, s->task->tolerance))
         return VR_FOUND_NOTHING;
     if (x == units->least_x)
@@ -313,14 +344,22 @@ static vr_finding run_guess(vr_sparse *s) {
     if (s->stage == VR_SPARSE_PRESOLVE && !vr_sparse_load_saddle(s)) return VR_FOUND_FARKAS;
     s->stage = VR_SPARSE_INTERIOR;
     const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
-    if (ending >= VR_SADDLE_SUSPECT && !s->past.has_searched && vr_sparse_confirms_suspicion(s))
+    const bool has_diverged = ending == VR_SADDLE_DIVERGED, may_prove = !s->past.has_searched;
+    if (may_prove && (has_diverged || ending == VR_SADDLE_LARGE_Y) &&
+        vr_sparse_confirms_certificate(s))
         return VR_FOUND_FARKAS;
-    if (ending == VR_SADDLE_SUSPECT) return VR_FOUND_GUESS;
-    vr_sparse_store_saddle(s, point_at_hand(s));
+    if (may_prove && (has_diverged || ending == VR_SADDLE_LARGE_X) && vr_sparse_confirms_ray(s)) {
+        start_search(s, VR_FOUND_RAY);
+        return VR_FOUND_GUESS;
+    }
+    if (ending == VR_SADDLE_LARGE_X || ending == VR_SADDLE_LARGE_Y) return VR_FOUND_GUESS;
+    /* A second guess that fails leaves the search's point as the start. */
+    if (s->is_searching || may_prove || (ending != VR_SADDLE_STOPPED && !has_diverged))
+        vr_sparse_store_saddle(s, point_at_hand(s));
     if (ending == VR_SADDLE_STOPPED) return VR_FOUND_STOP;
     if (s->is_searching) vr_zero(s->kkt.columns, s->kkt.own);
     if (!s->is_searching) s->past.is_near = vr_max(s->saddle.primal, s->saddle.dual) < NEAR;
-    if (ending == VR_SADDLE_DIVERGED && !s->past.has_searched)
+    if (has_diverged && may_prove)
         start_search(s, VR_FOUND_NOTHING);
     else
         start_passes(s);
@@ -331,7 +370,7 @@ static vr_finding run_face(vr_sparse *s) {
     const vr_saddle_ending ending = vr_saddle_run(&s->saddle, s->task->monitor);
     if (ending == VR_SADDLE_STOPPED) return VR_FOUND_STOP;
     if (ending <= VR_SADDLE_ROUGH) vr_sparse_store_face(s);
-    start_passes(s);
+    settle(s);
     return VR_FOUND_GUESS;
 }
 
@@ -375,6 +414,14 @@ static vr_finding iterate(vr_sparse *s, bool resumes) {
     return finding;
 }
 
+/* Rounding can take a row from its limit, which the check does not mind if it has no multiplier. */
+static void release_rows_that_have_left(const vr_data *data, vr_point *point, double tolerance) {
+    for (int i = 0; i < data->A.rows; i++)
+        if (point->y[i] == 0 && data->row_lower[i] < data->row_upper[i] &&
+            fabs(vr_row_miss(data, point, i)) > tolerance * point->Ax.size[i])
+            point->row_states[i] = VR_NOT_HELD;
+}
+
 static vr_finding solve(void *state, vr_task *task, vr_start start) {
     vr_sparse *s = state;
     const vr_data *data = s->data;
@@ -386,6 +433,7 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
     vr_finding finding = iterate(s, start == VR_START_RESUME);
     if (finding == VR_FOUND_OPTIMUM) {
         const double error = vr_round_and_check(data, &s->point, answer, &s->refiner.units);
+        release_rows_that_have_left(data, answer, task->tolerance);
         const char *warning =
             vr_restore_objective(answer, s->point.objective, s->point.residual_norm);
         if (warning) task->warning = warning;
@@ -400,6 +448,8 @@ static vr_finding solve(void *state, vr_task *task, vr_start start) {
         if (!vr_kernels()->all_finite(data->columns, answer->x)) vr_point_clear(data, answer);
         vr_evaluate_doubled(data, answer);
         vr_round_and_check(data, answer, answer, &s->refiner.units);
+        if (finding == VR_FOUND_RAY && !(answer->primal_error <= task->tolerance))
+            finding = VR_FOUND_NOTHING;
     }
     task->is_feasible = s->past.is_feasible && answer->primal_error <= task->tolerance;
     return finding;

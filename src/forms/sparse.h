@@ -30,6 +30,7 @@ typedef struct vr_sparse_history {
     bool is_near;  /* the guess is a better start than a search's point */
     bool compares; /* the search starts from the claimed optimum, to see how far that must move */
     bool is_harmless; /* what the rows miss by there */
+    bool is_wary; /* a slope at the level of rounding has turned out to matter */
     bool has_moved;   /* along a direction in which the objective is flat */
 } vr_sparse_history;
 
@@ -90,6 +91,10 @@ double vr_sparse_store(vr_sparse *s, vr_point *point, bool changes_y);
 
 vr_active_solve vr_sparse_solve_active;
 
+/* Moves x alone, and returns the primal residual that is left. A pass would answer even small
+ * misses with changes of y, and so release the limits of a vertex that have no multiplier. */
+double vr_sparse_meet_held_rows(vr_sparse *s);
+
 /* ---- sparse_guess.c: between a point and interior points ---- */
 
 /* Poses the interior-point steps. Returns false if presolve finds Farkas's certificate instead,
@@ -118,6 +123,9 @@ typedef enum vr_flatness {
     VR_FLAT_UNKNOWN /* the objective curves, but by less than δ */
 } vr_flatness;
 
+/* Keeps the flat part of the form's direction, and leaves it in the engine's step too. */
+vr_flatness vr_sparse_find_flat(vr_sparse *s);
+
 /* Looks from a stationary point, and takes an LP to a vertex. After a stop, a call that `resumes`
  * goes on. */
 vr_flatness vr_sparse_walk(vr_sparse *s, bool resumes);
@@ -126,8 +134,13 @@ vr_flatness vr_sparse_walk(vr_sparse *s, bool resumes);
  * Adds to the error of x what those with the wrong sign could do to it. */
 bool vr_sparse_is_unique(vr_sparse *s);
 
-/* Whether the last correction is on its way along a ray, which is then left in the task's point. */
+/* ---- sparse_ray.c: these leave a ray in the task's point if they find one ---- */
+
+/* From the last pass's correction. */
 bool vr_sparse_finds_ray(vr_sparse *s);
+
+/* From the x of interior points. It spoils the factor. */
+bool vr_sparse_confirms_ray(vr_sparse *s);
 
 /* ---- sparse_farkas.c: these leave a certificate in the form's point if they find one ---- */
 
@@ -135,7 +148,7 @@ bool vr_sparse_finds_ray(vr_sparse *s);
 bool vr_sparse_confirms_contradiction(vr_sparse *s);
 
 /* From the y of interior points. It spoils the factor. */
-bool vr_sparse_confirms_suspicion(vr_sparse *s);
+bool vr_sparse_confirms_certificate(vr_sparse *s);
 
 /* From the last pass's change of y. The point is evaluated before and after. */
 bool vr_sparse_finds_certificate(vr_sparse *s);

@@ -3,8 +3,6 @@
  */
 #include "forms/sparse.h"
 
-#include "check/certificate.h"
-
 #define ACCURACY 1e-4
 #define NOTHING 1e-7 /* of an irregular vector; its flat part is so small about that seldom */
 #define LEVEL 1e-8   /* a curvature beside δ's that rounding can explain */
@@ -30,7 +28,6 @@ static void draw_direction(vr_sparse *s) {
         s->direction[j] =
             s->kkt.K.is_out[j] ? 0 : vr_irregular(j + s->past.walks) / sqrt(s->kkt.usual[j]);
     s->steps_along = 0;
-    normalise(s);
 }
 
 /* Leaves the direction in the engine's step too. Returns the share of it that is left, and sets
@@ -50,9 +47,9 @@ static double project(vr_sparse *s, double *curvature) {
     return length;
 }
 
-static vr_flatness find_direction(vr_sparse *s) {
+vr_flatness vr_sparse_find_flat(vr_sparse *s) {
     double left = 1, curvature;
-    if (s->kkt.is_curved) return VR_FLAT_NONE;
+    if (s->kkt.is_curved || !(normalise(s) > 0)) return VR_FLAT_NONE;
     for (int k = 0; k < MOST_PROJECTIONS; k++) {
         if ((left *= project(s, &curvature)) <= NOTHING) return VR_FLAT_NONE;
         if (curvature <= LEVEL) return VR_FLAT_FOUND;
@@ -103,7 +100,7 @@ vr_flatness vr_sparse_walk(vr_sparse *s, bool resumes) {
     const bool walks =
         vr_is_linear(s->data) || vr_x_size(s->data, &s->refiner.units, &s->point) > FAR;
     vr_flatness found;
-    for (double noise; (found = find_direction(s)) == VR_FLAT_FOUND; s->steps_along++) {
+    for (double noise; (found = vr_sparse_find_flat(s)) == VR_FLAT_FOUND; s->steps_along++) {
         const double reach = aim(s, &noise);
         if (!walks || isinf(reach)) break;
         if (is_wide(s)) {
@@ -141,24 +138,5 @@ bool vr_sparse_is_unique(vr_sparse *s) {
     for (int j = 0; j < n; j++) vr->step[j] *= s->scaling.unit[j];
     s->point.x_error += vr_relative_change(s->data, &s->refiner.units, &s->point, vr->step);
     draw_direction(s);
-    return find_direction(s) == VR_FLAT_NONE;
-}
-
-/* ---- Rays ---- */
-
-bool vr_sparse_finds_ray(vr_sparse *s) {
-    const int n = s->kkt.columns;
-    vr_sparse_engine *vr = &s->vr;
-    for (int j = 0; j < n; j++) s->direction[j] = vr->state[j] ? 0 : vr->w[j];
-    if (!(normalise(s) > 0) || find_direction(s) == VR_FLAT_NONE) return false;
-
-    /* What it still changes is taken out of it, until that is only rounding. */
-    for (int k = 0; k < MOST_PROJECTIONS; k++) {
-        if (vr_is_ray(s->data, s->task->point, &s->refiner.units, s->direction)) return true;
-        vr_zero(s->kkt.order - n, s->direction + n);
-        vr_kkt_multiply(&s->kkt, s->kkt.own, s->direction, vr->b);
-        vr_kkt_solve(&s->kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
-        vr_axpy(n, -1, vr->step, s->direction);
-    }
-    return false;
+    return vr_sparse_find_flat(s) == VR_FLAT_NONE;
 }

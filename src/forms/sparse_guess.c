@@ -1,5 +1,7 @@
 #include "forms/sparse.h"
 
+#define MORE_ROOM 1e3 /* for the start of a second guess */
+
 static void write_limits(vr_sparse *s) {
     const vr_data *data = vr_posed_data(s);
     const double *unit = s->scaling.unit, *row = s->scaling.row, scale = vr_posed_scale(s);
@@ -41,12 +43,14 @@ bool vr_sparse_load_saddle(vr_sparse *s) {
         write_limits(s);
     }
     s->delta = s->epsilon = 0;
-    vr_saddle_start(ip);
+    vr_saddle_start(ip, s->past.has_searched && !s->is_searching ? MORE_ROOM : 1);
     return true;
 }
 
 void vr_sparse_store_saddle(vr_sparse *s, vr_point *point) {
     vr_point_clear(s->data, point);
+    if (s->past.is_feasible && !s->is_searching && point == &s->point)
+        vr_copy(s->data->A.rows, s->search.point.row_shift, point->row_shift);
     if (!vr_kernels()->all_finite(s->kkt.constraints, s->saddle.w)) return;
     vr_copy(s->kkt.order, s->saddle.w, s->vr.w);
     vr_saddle_guess(&s->saddle, s->vr.state);
@@ -60,19 +64,21 @@ static vr_state *state_of(const vr_sparse *s, const vr_point *point, int k) {
     return k < n ? &point->column_states[k] : &point->row_states[k - n];
 }
 
-/* Each column is drawn to its nearer bound, so that there is a minimum. */
+/* Each column and row is drawn to its nearer limit, so that there is a minimum. The engine has the
+ * distances, from its walk. */
 static void write_face(vr_sparse *s) {
+    const vr_sparse_engine *vr = &s->vr;
     vr_saddle *ip = &s->saddle;
     write_limits(s);
+    vr_zero(s->kkt.columns, ip->target);
     for (int k = 0; k < s->kkt.constraints; k++) {
         const int state = *state_of(s, &s->point, k);
         if (state) ip->lower[k] = ip->upper[k] = state < 0 ? ip->lower[k] : ip->upper[k];
-    }
-    for (int j = 0; j < s->kkt.columns; j++) {
-        const double x = s->point.x[j] / s->scaling.unit[j];
-        const double below = x - ip->lower[j], above = ip->upper[j] - x;
-        const double cost = isinf(below) && isinf(above) ? 0 : 1 + vr_irregular(j) / 2;
-        ip->target[j] = below <= above ? cost : -cost;
+        const double below = vr->v[k] - vr->lower[k], above = vr->upper[k] - vr->v[k];
+        if (state || (isinf(below) && isinf(above))) continue;
+        const double cost = (below <= above ? 1 : -1) * (1 + vr_irregular(k) / 2);
+        const vr_line line = k < s->kkt.columns ? (vr_line){1, &k, &(double){1}} : vr_kkt_line(&s->kkt, k);
+        for (int at = 0; at < line.count; at++) ip->target[line.indices[at]] += cost * line.values[at];
     }
 }
 
@@ -81,23 +87,7 @@ void vr_sparse_load_face(vr_sparse *s) {
     write_face(s);
     if (!vr_presolve_run(&s->presolve, ip->lower, ip->upper, ip->target)) write_face(s);
     s->delta = s->epsilon = 0;
-    vr_saddle_start(ip);
-}
-
-/* A pass would answer even small misses with changes of y, and release what has no multiplier. */
-static void meet_held_rows(vr_sparse *s) {
-    const vr_data *data = s->data;
-    vr_point *point = &s->point;
-    double *dx = s->refiner.dx, *miss = s->refiner.dy;
-    vr_evaluate_doubled(data, point);
-    vr_zero(data->columns, dx);
-    for (int i = 0; i < data->A.rows; i++) miss[i] = vr_row_miss(data, point, i);
-    vr_sparse_solve_active(s, point, dx, miss);
-    for (int j = 0; j < data->columns; j++) {
-        vr_add_change(dx[j], &point->x[j], &point->x_low[j]);
-        const double x = vr_clamp(point->x[j], data->lower[j], data->upper[j]);
-        if (x != point->x[j]) point->x[j] = x, point->x_low[j] = 0;
-    }
+    vr_saddle_start(ip, 1);
 }
 
 void vr_sparse_store_face(vr_sparse *s) {
@@ -109,5 +99,4 @@ void vr_sparse_store_face(vr_sparse *s) {
         s->point.x[j] =
             vr_place(vertex->x[j], s->point.column_states[j], s->data->lower[j], s->data->upper[j]);
     vr_zero(s->kkt.columns, s->point.x_low);
-    meet_held_rows(s);
 }

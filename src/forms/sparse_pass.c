@@ -1,6 +1,6 @@
 #include "forms/sparse.h"
 
-#define SEARCH_CAUTION 1e-8 /* a certificate needs the right signs in its smallest terms too */
+#define CAUTION 1e-8 /* of rounding, where the signs of the smallest multipliers matter too */
 #define ACCURACY 1e-9       /* of a solve for refinement */
 
 void vr_sparse_pose(vr_sparse *s, bool is_searching) {
@@ -8,6 +8,7 @@ void vr_sparse_pose(vr_sparse *s, bool is_searching) {
     s->is_searching = is_searching;
     s->delta = s->epsilon = 0;
     vr_kkt_write(kkt, vr_posed_data(s), &s->scaling, is_searching);
+    kkt->least_delta = 2 * s->shift + VR_ROUNDING;
     for (int j = 0; s->shift > 0 && j < kkt->columns; j++)
         kkt->usual[j] += 2 * s->shift * fabs(kkt->own[j]);
 }
@@ -31,14 +32,15 @@ void vr_sparse_load(vr_sparse *s, vr_point *point) {
     vr_sparse_engine *vr = &s->vr;
     const double *row_unit = vr_row_units(data, &s->refiner.units, point);
     const double least = vr_dual_roundings(data, point, &s->refiner.units, vr->g_error) *
-                         (s->is_searching ? SEARCH_CAUTION : 1);
+                         (s->is_searching ? CAUTION : 1);
+    const double share = scale * (s->past.is_wary ? CAUTION : 1) / 2;
     if (s->delta == 0) vr_sparse_regularise(s, 1, 1);
     for (int j = 0; j < n; j++) {
         const double unit = s->scaling.unit[j];
         vr->lower[j] = (data->lower[j] - point->x[j] - point->x_low[j]) / unit;
         vr->upper[j] = (data->upper[j] - point->x[j] - point->x_low[j]) / unit;
         vr->g[j] = scale * unit * point->z.value[j];
-        vr->g_error[j] = scale * (unit * vr->g_error[j] + least) / 2;
+        vr->g_error[j] = share * (unit * vr->g_error[j] + least);
         vr->state[j] = point->column_states[j];
     }
     for (int i = 0, k = n; i < data->A.rows; i++, k++) {
@@ -47,10 +49,17 @@ void vr_sparse_load(vr_sparse *s, vr_point *point) {
         vr->lower[k] = -row * vr_above(point, i, data->row_lower[i]) - give;
         vr->upper[k] = -row * vr_above(point, i, data->row_upper[i]) - give;
         vr->g[k] = -scale / row * point->y[i];
-        vr->g_error[k] = scale * least / row_unit[i] / row / 2;
+        vr->g_error[k] = share * least / row_unit[i] / row;
         vr->state[k] = point->row_states[i];
     }
     vr_sparse_engine_start(vr);
+}
+
+static void keep_within_bounds(const vr_data *data, vr_point *point, int j) {
+    const double x = point->x[j], low = point->x_low[j];
+    const double lower = data->lower[j], upper = data->upper[j];
+    if (point->column_states[j] || x - lower + low < 0 || x - upper + low > 0)
+        point->x[j] = vr_place(x, point->column_states[j], lower, upper), point->x_low[j] = 0;
 }
 
 double vr_sparse_store(vr_sparse *s, vr_point *point, bool changes_y) {
@@ -59,11 +68,8 @@ double vr_sparse_store(vr_sparse *s, vr_point *point, bool changes_y) {
     double *dx = s->refiner.dx;
     vr_sparse_store_states(s, point);
     for (int j = 0; j < n; j++) {
-        const double lower = data->lower[j], upper = data->upper[j];
         vr_add_change(dx[j] = s->scaling.unit[j] * s->vr.w[j], &point->x[j], &point->x_low[j]);
-        const double x = point->x[j], low = point->x_low[j];
-        if (point->column_states[j] || x - lower + low < 0 || x - upper + low > 0)
-            point->x[j] = vr_place(x, point->column_states[j], lower, upper), point->x_low[j] = 0;
+        keep_within_bounds(data, point, j);
     }
     for (int i = 0; i < data->A.rows; i++) {
         const double dy = -s->scaling.row[i] * s->vr.w[n + i] / vr_posed_scale(s);
@@ -88,4 +94,26 @@ void vr_sparse_solve_active(void *state, const vr_point *point, double *z, doubl
     vr_kkt_solve(&s->kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
     for (int j = 0; j < n; j++) z[j] = unit[j] * vr->step[j];
     for (int i = 0; i < m; i++) miss[i] = -row[i] * vr->step[n + i] / scale;
+}
+
+static void step_to_held_rows(vr_sparse *s) {
+    const vr_data *data = s->data;
+    vr_point *point = &s->point;
+    double *dx = s->refiner.dx, *miss = s->refiner.dy;
+    vr_zero(data->columns, dx);
+    for (int i = 0; i < data->A.rows; i++) miss[i] = vr_row_miss(data, point, i);
+    vr_sparse_solve_active(s, point, dx, miss);
+    for (int j = 0; j < data->columns; j++) {
+        vr_add_change(dx[j], &point->x[j], &point->x_low[j]);
+        keep_within_bounds(data, point, j);
+    }
+}
+
+double vr_sparse_meet_held_rows(vr_sparse *s) {
+    for (double last = INFINITY;; step_to_held_rows(s)) {
+        vr_evaluate_doubled(s->data, &s->point);
+        const double residual = vr_primal_residual(s->data, &s->point, &s->refiner.units);
+        if (residual <= VR_CONVERGED || !(residual < last / 10)) return residual;
+        last = residual;
+    }
 }

@@ -13,7 +13,9 @@
 #define NO_GAP 1e-15
 #define ROUGH 1e-6
 
-#define SUSPECT 1e2 /* times its start, for y */
+/* How large x or y may grow, as a multiple of its start and then of its size at the last look. */
+#define LARGE 1e2
+#define GROWTH 3.0
 
 /* The first distances and multipliers: as a multiple of their estimates, and at the least. */
 #define MARGIN 5.0
@@ -42,9 +44,9 @@ void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ord
 static void factor_with_weights(vr_saddle *ip) {
     vr_kkt *kkt = ip->kkt;
     for (int j = 0; j < kkt->columns; j++)
-        kkt->K.diagonal[j] += kkt->own[j] + ip->delta * vr_min(kkt->usual[j], REGULARISATION);
+        kkt->K.diagonal[j] += kkt->own[j] + ip->balance * ip->delta * vr_min(kkt->usual[j], REGULARISATION);
     for (int k = kkt->columns; k < kkt->order; k++)
-        kkt->K.diagonal[k] += kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION);
+        kkt->K.diagonal[k] += kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION) / ip->balance;
     memcpy(kkt->K.is_out, ip->is_out, (size_t)kkt->order * sizeof *ip->is_out);
     vr_ldl_factor(kkt->ldl, &kkt->K);
     kkt->is_factored = true;
@@ -133,10 +135,10 @@ static void find_estimates(vr_saddle *ip) {
     vr_kkt_multiply(kkt, kkt->own, ip->w, ip->Kw);
 }
 
-void vr_saddle_start(vr_saddle *ip) {
+void vr_saddle_start(vr_saddle *ip, double room) {
     vr_barrier *b = &ip->barrier;
     const int n = ip->kkt->columns, end = ip->kkt->constraints;
-    ip->delta = ip->epsilon = 1;
+    ip->delta = ip->epsilon = ip->balance = 1;
     ip->is_unsure = false;
     find_estimates(ip);
     double v_square = 0, z_square = 0, count = 0, outside = 0;
@@ -147,8 +149,8 @@ void vr_saddle_start(vr_saddle *ip) {
         outside = vr_max(vr_max(ip->lower[k] - v, v - ip->upper[k]), outside);
         v_square += away * away, z_square += z * z, count++;
     }
-    const double v_size = vr_max(MARGIN * sqrt(v_square / count) + outside / 3, LEAST_SIZE);
-    const double z_size = vr_max(MARGIN * sqrt(z_square / count), LEAST_SIZE);
+    const double v_size = room * vr_max(MARGIN * sqrt(v_square / count) + outside / 3, LEAST_SIZE);
+    const double z_size = room * vr_max(MARGIN * sqrt(z_square / count), LEAST_SIZE);
     vr_barrier_start(b, (vr_newton){factor, solve, move, ip, b->newton.correctors, true}, v_size,
                      z_size);
     for (int k = 0; k < end; k++) {
@@ -164,11 +166,12 @@ void vr_saddle_start(vr_saddle *ip) {
     vr_fill(3, INFINITY, ip->least);
     ip->primal = ip->dual = INFINITY;
     ip->idle_steps = 0;
-    ip->suspect_y = SUSPECT * z_size;
+    ip->large_x = LARGE * v_size, ip->large_y = LARGE * z_size;
 }
 
 /* ---- The run ---- */
 
+/* Leaves what is left of the equations in b. */
 static void find_errors(vr_saddle *ip) {
     const vr_kkt *kkt = ip->kkt;
     const vr_barrier *b = &ip->barrier;
@@ -194,22 +197,32 @@ static void find_errors(vr_saddle *ip) {
                      (ip->dual > last_dual + NO_ERROR && ip->gap < ip->dual);
     ip->objective_size = 1 + objective;
     ip->gap = b->mu * b->bounds / ip->objective_size;
+    ip->balance = (vr_largest(end - n, ip->w + n) + b->z_size) / (vr_largest(n, ip->w) + b->v_size);
     if (ip->dual > vr_max(last_dual / 2, ip->gap)) ip->delta = LOW_DELTA;
     if (ip->primal > last_primal / 2) ip->epsilon = vr_max(ip->epsilon / 100, LEAST_SHARE);
 }
 
-/* Farkas's sum yᵀb − zᵀbounds comes to yᵀ(what the rows miss by), less what μ and c account for. */
-static bool is_suspect(vr_saddle *ip) {
-    const vr_kkt *kkt = ip->kkt;
-    const vr_barrier *b = &ip->barrier;
-    const int n = kkt->columns, m = kkt->constraints - n;
-    const double y = vr_largest(m, ip->w + n);
-    if (y < ip->suspect_y) return false;
-    double excess = -b->mu * b->bounds - ip->objective_size;
-    for (int k = n; k < n + m; k++) excess += ip->w[k] * (ip->Kw[k] - ip->s[k]);
-    if (!(excess > 0)) return false;
-    ip->suspect_y = 3 * y;
+/* Whether a part of w has grown past a size, which then grows too. */
+static bool has_grown(int count, const double *part, double *size) {
+    const double largest = vr_largest(count, part);
+    if (largest < *size) return false;
+    *size = GROWTH * largest;
     return true;
+}
+
+/* Farkas's sum yᵀb − zᵀbounds comes to yᵀ(what the rows miss by), less what μ and c account for. */
+static bool has_large_y(vr_saddle *ip) {
+    const int n = ip->kkt->columns, m = ip->kkt->constraints - n;
+    const double excess = -vr_dot(m, ip->w + n, ip->b + n);
+    return excess > (1 + ip->gap) * ip->objective_size && has_grown(m, ip->w + n, &ip->large_y);
+}
+
+/* Along a ray the objective is nearly all xᵀ(what is left of the gradient). */
+static bool has_large_x(vr_saddle *ip) {
+    const int n = ip->kkt->columns;
+    const double descent = vr_dot(n, ip->w, ip->b);
+    return descent > (ip->gap * ip->objective_size + fabs(vr_dot(n, ip->w, ip->s))) / 2 &&
+           has_grown(n, ip->w, &ip->large_x);
 }
 
 vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
@@ -230,7 +243,8 @@ vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
         for (int k = 0; k < 3; k++)
             if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > NO_ERROR)
                 ip->least[k] = errors[k], ip->idle_steps = 0;
-        if (is_suspect(ip)) return VR_SADDLE_SUSPECT;
+        if (has_large_y(ip)) return VR_SADDLE_LARGE_Y;
+        if (has_large_x(ip)) return VR_SADDLE_LARGE_X;
     }
     return vr_max(ip->primal, ip->gap) > ROUGH || ip->dual > sqrt(ROUGH) ? VR_SADDLE_DIVERGED
                                                                          : VR_SADDLE_ROUGH;

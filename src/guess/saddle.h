@@ -11,7 +11,8 @@ typedef enum vr_saddle_ending {
     VR_SADDLE_STOPPED,
     VR_SADDLE_CLOSE,
     VR_SADDLE_ROUGH,   /* the steps gained no more */
-    VR_SADDLE_SUSPECT, /* y has grown as it does if there is no feasible point */
+    VR_SADDLE_LARGE_X, /* it has grown as it does along a ray */
+    VR_SADDLE_LARGE_Y, /* it has grown as it does if there is no feasible point */
     VR_SADDLE_DIVERGED /* as they do if there is no optimum */
 } vr_saddle_ending;
 
@@ -32,15 +33,17 @@ typedef struct vr_saddle {
     double least[3];          /* of the first two and of μ, so far */
     int idle_steps;           /* since that was lowered */
     double objective_size;    /* the sum of the sizes of its terms, and 1 */
-    double suspect_y;         /* a size of y that suggests a certificate */
+    double large_x, large_y; /* the sizes from which on they are worth a look */
+    double balance; /* the size of y over that of x; it multiplies δ, and divides ε² */
     bool is_unsure;           /* an error has grown, so the factor may be inaccurate */
 } vr_saddle;
 
 void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ordering *ordering);
 
-void vr_saddle_start(vr_saddle *ip);
+/* A start that is too near the limits makes no headway; `room` multiplies its distances. */
+void vr_saddle_start(vr_saddle *ip, double room);
 
-/* After a stop or a suspicion, another call goes on. */
+/* After a stop, or a large x or y, another call goes on. */
 vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor);
 
 /* Writes a state for each column and row of A. */

@@ -46,7 +46,7 @@ static void try_seed(tally *t, long k) {
 }
 
 static void planted_answers_are_found(void **state) {
-    const long old_faults[] = {7296, 8320, 29554, 88942};
+    const long old_faults[] = {7296, 8320, 29554, 88942, 25099, 43031};
     tally *t = *state;
     for (int k = 0; !t->first && k < COUNT(old_faults); k++) try_seed(t, old_faults[k]);
     for (long k = t->first; k < t->first + t->count; k++) try_seed(t, k);

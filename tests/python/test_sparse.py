@@ -95,3 +95,68 @@ def test_implied_bounds_refute_a_chain_without_an_iteration():
     result = vrsolve.solve(**isotonic(3000), **bounds)
     assert (result.status, result.iterations) == ("infeasible", 0)
     assert_close(result.ray / result.ray.max(), np.isin(place[:-1], range(10, 14)).astype(float))
+
+
+def network(rng, n, extra):
+    """The incidence matrix, by arcs, of a long thin graph with `extra` more arcs than a tree."""
+    ends = np.r_[1:n, rng.integers(1, n, extra)]
+    starts = np.maximum(ends - rng.integers(1, 7, len(ends)), 0)
+    return sp.eye_array(n, format="csr")[starts] - sp.eye_array(n, format="csr")[ends]
+
+
+def test_no_slope_hides_behind_flows_and_prices_that_have_drifted_far():
+    solved = 0
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        arcs = sp.diags_array(rng.choice([-1.0, 1], 299)) @ network(rng, 150, 150)
+        E = sp.eye_array(299, format="csr")[rng.random(299) < 0.7]
+        f = 10 ** rng.uniform(0, 7, E.shape[0])
+        parts = {"E": E, "f": f, "weights": f**-2, "A": arcs.T, "row_lower": 0, "row_upper": 0}
+        result = vrsolve.solve(**parts, lower=0, backend="sparse", exact_fallback=False)
+        if result.status != "inaccurate":
+            best = vrsolve.solve(**parts, lower=0, backend="dense")
+            assert result.objective == pytest.approx(best.objective, rel=1e-8)
+            solved += 1
+    assert solved >= 5
+
+
+def test_a_laplacian_that_rounding_makes_indefinite_is_not_maximised():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        arcs, c = network(rng, 300, 150), rng.normal(size=300)
+        P = arcs.T @ sp.diags_array(10 ** rng.uniform(0, 2, 449)) @ arcs
+        parts = {"P": P, "c": c - c.mean() - 1e-3, "lower": -1e12, "upper": 1e12}
+        result = vrsolve.solve(**parts, backend="sparse", exact_fallback=False)
+        assert result.status == "inaccurate" or result.objective < 0  # as x = 0 gives 0
+
+
+def test_an_infeasible_power_flow_gets_a_certificate():
+    rng = np.random.default_rng(0)
+    arcs = network(rng, 1000, 500)[:, 1:]  # the first angle is 0
+    flows = sp.diags_array(10 ** rng.uniform(2, 6, 1499)) @ arcs
+    A = sp.vstack([flows, sp.csr_array((arcs.T @ flows)[::2])])
+    limits = np.r_[np.full(1499, 50), np.zeros(500)]
+    loads = np.r_[np.zeros(1499), rng.uniform(0, 100, 500)]
+    result = vrsolve.solve(A=A, row_lower=loads - limits, row_upper=loads + limits, time_limit=20)
+    y = result.ray
+    assert result.status == "infeasible" and y @ loads - abs(y) @ limits > 1e-3 * abs(y).max()
+    assert (abs(A.T @ y) <= 1e-13 * (abs(A.T) @ abs(y))).all()
+
+
+def test_an_unbounded_transport_problem_gets_its_ray_from_the_guess():
+    c, A, b = transport(60, 4)
+    lower = np.where(np.arange(3600) % 10, 0, -np.inf)
+    result = vrsolve.solve(c=c, A=A, row_upper=b, lower=lower, backend="sparse")
+    assert (result.status, result.exact_fallback) == ("unbounded", False)
+    assert result.iterations < 100
+    d = result.ray
+    assert c @ d < 0 and (A @ d <= 1e-12).all() and (d[lower == 0] >= 0).all()
+
+
+def test_a_wide_set_of_optima_that_only_rows_bound_is_crossed_in_few_steps():
+    n = 3000  # no objective, and each x within 1 of the one before
+    parts = {"A": isotonic(n)["A"], "row_lower": -1, "row_upper": 1}
+    first = np.where(np.arange(n), np.inf, 0)
+    result = vrsolve.solve(**parts, lower=-first, upper=first)
+    assert result.status == "optimal" and result.iterations < n / 10
+    assert_close(abs(np.diff(result.x)), np.ones(n - 1))
