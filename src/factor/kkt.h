@@ -22,8 +22,8 @@ typedef struct vr_kkt {
     bool is_factored; /* with its present diagonal; or else the next solve does that */
     bool is_curved;   /* every column has curvature of its own, that no other one shares */
 
-    double *own;   /* the diagonal without δ and ε² */
-    double *usual; /* δ and −ε² where nothing asks for less */
+    double *own;        /* the diagonal without δ and ε² */
+    double *usual;      /* δ and −ε² where nothing asks for less */
     double least_delta; /* as a share of the diagonal, in the columns that P couples */
 
     int *ends;

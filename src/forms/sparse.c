@@ -193,15 +193,16 @@ static bool may_stall(vr_sparse *s, double primal) {
 }
 
 /* Interior points can leave x and y far out, where they are not unique, and a slope that matters
- * then passes for the rounding of their terms. So it must also gain nothing over the length of x. */
+ * then passes for the rounding of their terms. So it must also gain nothing over the length of x.
+ */
 static bool is_level(vr_sparse *s) {
     vr_point *point = &s->point;
     vr_units *units = &s->refiner.units;
     if (!vr_has_multipliers(s->data, point, units, s->vr.b)) return false;
     const double gain = vr_wrong_slope(s->data, point, units) * vr_x_size(s->data, units, point);
     const bool gains = !vr_is_exact_fit(s->data, point) &&
-           !(gain <= vr_allowed_objective_error(point, s->task->tolerance) +
-                       vr_objective_noise(s->data, point, units, s->task->tolerance));
+                       !(gain <= vr_allowed_objective_error(point, s->task->tolerance) +
+                                     vr_objective_noise(s->data, point, units, s->task->tolerance));
     s->past.is_wary |= gains;
     return !gains;
 }
@@ -232,7 +233,8 @@ static vr_finding judge_pass(vr_sparse *s, double step) {
         rows_lead && s->epsilon >= 1 && primal > vr_max(LAG * past->primal, DBL_EPSILON);
     past->primal = primal, past->dual = dual, past->step = step;
 
-    past->is_at_vertex &= step <= VERTEX_DRIFT && (!s->vr.has_released || past->walks >= MOST_WALKS / 2);
+    past->is_at_vertex &=
+        step <= VERTEX_DRIFT && (!s->vr.has_released || past->walks >= MOST_WALKS / 2);
     const bool rows_stick = rows_stall && !meets_rows;
     if (meets_rows && is_stationary && (past->is_at_rest || x_stalls || past->is_at_vertex))
         s->stage = VR_SPARSE_FLAT;

@@ -30,7 +30,7 @@ typedef struct vr_sparse_history {
     bool is_near;  /* the guess is a better start than a search's point */
     bool compares; /* the search starts from the claimed optimum, to see how far that must move */
     bool is_harmless; /* what the rows miss by there */
-    bool is_wary; /* a slope at the level of rounding has turned out to matter */
+    bool is_wary;     /* a slope at the level of rounding has turned out to matter */
     bool has_moved;   /* along a direction in which the objective is flat */
 } vr_sparse_history;
 

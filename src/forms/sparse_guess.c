@@ -77,8 +77,10 @@ static void write_face(vr_sparse *s) {
         const double below = vr->v[k] - vr->lower[k], above = vr->upper[k] - vr->v[k];
         if (state || (isinf(below) && isinf(above))) continue;
         const double cost = (below <= above ? 1 : -1) * (1 + vr_irregular(k) / 2);
-        const vr_line line = k < s->kkt.columns ? (vr_line){1, &k, &(double){1}} : vr_kkt_line(&s->kkt, k);
-        for (int at = 0; at < line.count; at++) ip->target[line.indices[at]] += cost * line.values[at];
+        const vr_line line =
+            k < s->kkt.columns ? (vr_line){1, &k, &(double){1}} : vr_kkt_line(&s->kkt, k);
+        for (int at = 0; at < line.count; at++)
+            ip->target[line.indices[at]] += cost * line.values[at];
     }
 }
 

@@ -1,7 +1,7 @@
 #include "forms/sparse.h"
 
-#define CAUTION 1e-8 /* of rounding, where the signs of the smallest multipliers matter too */
-#define ACCURACY 1e-9       /* of a solve for refinement */
+#define CAUTION 1e-8  /* of rounding, where the signs of the smallest multipliers matter too */
+#define ACCURACY 1e-9 /* of a solve for refinement */
 
 void vr_sparse_pose(vr_sparse *s, bool is_searching) {
     vr_kkt *kkt = &s->kkt;

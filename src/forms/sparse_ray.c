@@ -5,8 +5,10 @@
 #include "check/certificate.h"
 
 #define ACCURACY 1e-4
-#define NOTHING 1e-7       /* of the direction that is left */
-#define SHARE_OF_ROOT 0.03 /* that is noise in the x of interior points, over the root of its growth */
+#define CANCELS (8 * VR_ROUNDING)
+#define NOTHING 1e-7 /* of the direction that is left */
+#define SHARE_OF_ROOT                                                                              \
+    0.03 /* that is noise in the x of interior points, over the root of its growth */
 
 enum { MOST_PROJECTIONS = 8 };
 
@@ -30,11 +32,19 @@ static void choose_nodes(vr_sparse *s, double noise, double *b) {
     }
 }
 
-/* A direction that is only nearly flat can seem to descend. */
-static bool is_flat(const vr_sparse *s, const double *b) {
-    double bend = 0;
-    for (int j = 0; j < s->kkt.columns; j++) bend = vr_max(s->kkt.K.is_out[j] ? 0 : fabs(b[j]), bend);
-    return bend <= 8 * VR_ROUNDING * vr_largest(s->kkt.columns, s->direction);
+/* A direction that is only nearly flat can seem to descend, by what the curvature makes of x. So it
+ * must be flat to rounding, and its slope must be more than the rounding of the gradient. */
+static bool is_clear(const vr_sparse *s, const double *b) {
+    const double *d = s->direction;
+    double bend = 0, slope = 0, terms = 0;
+    for (int j = 0; j < s->kkt.columns; j++) {
+        if (d[j] == 0) continue;
+        bend = vr_max(fabs(b[j]), bend);
+        slope += s->data->c[j] * s->scaling.unit[j] * d[j];
+        terms += s->point.z.size[j] * s->scaling.unit[j] * fabs(d[j]);
+    }
+    return vr_is_linear(s->data) ||
+           (bend <= CANCELS * vr_largest(s->kkt.columns, d) && slope < -CANCELS * terms);
 }
 
 static bool purify(vr_sparse *s, double share_of_noise) {
@@ -45,7 +55,7 @@ static bool purify(vr_sparse *s, double share_of_noise) {
     vr_zero(s->kkt.order - n, d + n);
     for (int k = 0; k < MOST_PROJECTIONS && vr_largest(n, d) > NOTHING * first; k++) {
         choose_nodes(s, k ? 0 : share_of_noise * first, vr->b);
-        if (is_flat(s, vr->b) && vr_is_ray(s->data, s->task->point, &s->refiner.units, d))
+        if (is_clear(s, vr->b) && vr_is_ray(s->data, s->task->point, &s->refiner.units, d))
             return true;
         vr_kkt_solve(&s->kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
         vr_axpy(n, -1, vr->step, d);
@@ -63,8 +73,10 @@ bool vr_sparse_confirms_ray(vr_sparse *s) {
     const double growth = vr_largest(kkt->columns, s->saddle.w) / s->saddle.barrier.v_size;
     if (kkt->is_curved || !(growth > 1)) return false;
     vr_sparse_store_saddle(s, &s->point);
+    vr_evaluate(s->data, &s->point);
     for (int j = 0; j < kkt->columns; j++) s->direction[j] = s->point.x[j] / s->scaling.unit[j];
-    for (int k = 0; k < kkt->order; k++) kkt->K.is_out[k] = k >= kkt->columns && k < kkt->constraints;
+    for (int k = 0; k < kkt->order; k++)
+        kkt->K.is_out[k] = k >= kkt->columns && k < kkt->constraints;
     vr_sparse_regularise(s, 1, 1);
     const bool proves = purify(s, SHARE_OF_ROOT / sqrt(growth));
     s->delta = s->epsilon = 0;

@@ -44,9 +44,11 @@ void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ord
 static void factor_with_weights(vr_saddle *ip) {
     vr_kkt *kkt = ip->kkt;
     for (int j = 0; j < kkt->columns; j++)
-        kkt->K.diagonal[j] += kkt->own[j] + ip->balance * ip->delta * vr_min(kkt->usual[j], REGULARISATION);
+        kkt->K.diagonal[j] +=
+            kkt->own[j] + ip->balance * ip->delta * vr_min(kkt->usual[j], REGULARISATION);
     for (int k = kkt->columns; k < kkt->order; k++)
-        kkt->K.diagonal[k] += kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION) / ip->balance;
+        kkt->K.diagonal[k] +=
+            kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION) / ip->balance;
     memcpy(kkt->K.is_out, ip->is_out, (size_t)kkt->order * sizeof *ip->is_out);
     vr_ldl_factor(kkt->ldl, &kkt->K);
     kkt->is_factored = true;

@@ -33,8 +33,8 @@ typedef struct vr_saddle {
     double least[3];          /* of the first two and of μ, so far */
     int idle_steps;           /* since that was lowered */
     double objective_size;    /* the sum of the sizes of its terms, and 1 */
-    double large_x, large_y; /* the sizes from which on they are worth a look */
-    double balance; /* the size of y over that of x; it multiplies δ, and divides ε² */
+    double large_x, large_y;  /* the sizes from which on they are worth a look */
+    double balance;           /* the size of y over that of x; it multiplies δ, and divides ε² */
     bool is_unsure;           /* an error has grown, so the factor may be inaccurate */
 } vr_saddle;
 
