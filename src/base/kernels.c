@@ -233,13 +233,14 @@ INLINE void scatter_tile(int height, int count, int columns, const vr_scattering
                          const double *scaled) {
     vec sums[WIDE][2] = {0};
     const double *C = p->C + i;
-    for (int k = 0; k < p->width; k++, C += p->ld, scaled += WIDE)
+    for (int k = 0; k < p->width; k++, C += p->ld, scaled += WIDE) {
 #pragma GCC unroll 4
         for (int j = 0; j < columns; j++)
 #pragma GCC unroll 2
             for (ptrdiff_t v = 0; v < height; v++)
                 sums[j][v] = multiply_add(load(C + v * LANES, v == height - 1 ? count : LANES),
                                           splat(scaled[j]), sums[j][v]);
+    }
 #pragma GCC unroll 4
     for (int j = 0; j < columns; j++)
 #pragma GCC unroll 2

@@ -173,7 +173,7 @@ void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, d
         double curvature = data->ridge + (data->P.layout ? vr_matrix_entry(&data->P, j, j) : 0);
         const vr_line fit = vr_kkt_squares(kkt, data) ? vr_line_of(&data->E, j) : (vr_line){0};
         for (int at = 0; at < fit.count; at++)
-            curvature += vr_weight(data, fit.indices[at]) * fit.values[at] * fit.values[at];
+            curvature += vr_weight(data, vr_line_index(&fit, at)) * fit.values[at] * fit.values[at];
         kkt->own[j] = curvature * scaling->unit[j] * scaling->objective * scaling->unit[j];
     }
     for (int k = kkt->columns; k < kkt->order; k++)

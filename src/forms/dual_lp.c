@@ -37,9 +37,9 @@ int vr_count_coupling(const vr_data *lp, int most) {
 }
 
 bool vr_pairs_may_be_apart(const vr_data *lp) {
-    int64_t rows = 0;
-    for (int j = 0; j < lp->columns; j++) rows += classify(lp, j).count / 2 * 2;
-    return rows <= lp->A.rows;
+    int pairs = 0;
+    for (int j = 0; j < lp->columns; j++) pairs += classify(lp, j).count == 2;
+    return pairs <= lp->A.rows / 2;
 }
 
 void vr_dual_lp_lay_out(vr_dual_lp *t, vr_arena *arena, const vr_data *lp, int coupling) {

@@ -13,8 +13,10 @@ static void write_limits(vr_sparse *s) {
         ip->lower[j] = data->lower[j] / unit[j], ip->upper[j] = data->upper[j] / unit[j];
         double cost = data->c[j];
         const vr_line fit = is_squared ? vr_line_of(&data->E, j) : (vr_line){0};
-        for (int at = 0; at < fit.count; at++)
-            cost -= vr_weight(data, fit.indices[at]) * fit.values[at] * data->f[fit.indices[at]];
+        for (int at = 0; at < fit.count; at++) {
+            const int i = vr_line_index(&fit, at);
+            cost -= vr_weight(data, i) * fit.values[at] * data->f[i];
+        }
         ip->target[j] = scale * unit[j] * cost;
     }
     for (int i = 0; i < data->A.rows; i++) {

@@ -42,7 +42,8 @@ void vr_postsolve(const vr_presolve *p, double *w, vr_state *state, double *z) {
         if (r->kind == VR_SINGLETON) restore_singleton(kkt, r, w), state[r->row] = r->side;
         if (r->kind == VR_SINGLETON) state[k] = VR_NOT_HELD;
         if (r->kind != VR_TIGHTENED) continue;
-        if (r->fixes) state[k] = r->side * multiplier_of(kkt, k, w, z) < 0 ? r->side : -r->side;
+        const bool pushes = r->side * multiplier_of(kkt, k, w, z) < 0;
+        if (r->fixes) state[k] = (vr_state)(pushes ? r->side : -r->side);
         if (state[k] != r->side) continue;
         /* Of a forcing row's columns, only the one that asks most of y is released. */
         if (last && last->row == r->row) state[last->node] = (vr_state)-last->side;

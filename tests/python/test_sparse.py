@@ -104,6 +104,7 @@ def network(rng, n, extra):
     return sp.eye_array(n, format="csr")[starts] - sp.eye_array(n, format="csr")[ends]
 
 
+@pytest.mark.filterwarnings("ignore:doubles cannot decide")
 def test_no_slope_hides_behind_flows_and_prices_that_have_drifted_far():
     solved = 0
     for seed in range(25):
@@ -120,6 +121,7 @@ def test_no_slope_hides_behind_flows_and_prices_that_have_drifted_far():
     assert solved >= 5
 
 
+@pytest.mark.filterwarnings("ignore:doubles cannot decide")
 def test_a_laplacian_that_rounding_makes_indefinite_is_not_maximised():
     for seed in range(20):
         rng = np.random.default_rng(seed)
