@@ -37,6 +37,11 @@ void vr_sparse_store_point(const vr_sparse *s, vr_point *point) {
         point->y[i] = -s->scaling.row[i] * s->vr.w[n + i] / vr_posed_scale(s);
 }
 
+/* It follows a search, which has shown how the rows can be met. */
+static bool is_second_guess(const vr_sparse *s) {
+    return s->past.has_searched && !s->is_searching;
+}
+
 bool vr_sparse_load_saddle(vr_sparse *s) {
     vr_saddle *ip = &s->saddle;
     write_limits(s);
@@ -45,14 +50,13 @@ bool vr_sparse_load_saddle(vr_sparse *s) {
         write_limits(s);
     }
     s->delta = s->epsilon = 0;
-    vr_saddle_start(ip, s->past.has_searched && !s->is_searching ? MORE_ROOM : 1);
+    vr_saddle_start(ip, is_second_guess(s) ? MORE_ROOM : 1);
     return true;
 }
 
 void vr_sparse_store_saddle(vr_sparse *s, vr_point *point) {
     vr_point_clear(s->data, point);
-    if (s->past.is_feasible && !s->is_searching && point == &s->point)
-        vr_copy(s->data->A.rows, s->search.point.row_shift, point->row_shift);
+    if (is_second_guess(s)) vr_copy(s->data->A.rows, s->search.point.row_shift, point->row_shift);
     if (!vr_kernels()->all_finite(s->kkt.constraints, s->saddle.w)) return;
     vr_copy(s->kkt.order, s->saddle.w, s->vr.w);
     vr_saddle_guess(&s->saddle, s->vr.state);
