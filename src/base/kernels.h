@@ -5,6 +5,7 @@
 #define VR_BASE_KERNELS_H
 
 #include "base/interleaved.h"
+#include "base/scattering.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -22,19 +23,6 @@ typedef struct vr_sums {
 /* These add a product to sums. A sized one leaves out x_low and sums.low. */
 typedef void vr_product(int rows, int columns, const double *A, int ld, const double *x,
                         const double *x_low, vr_sums sums);
-
-/* What one block of a sparse factor takes from another: row and column i of C·diag(d)·Cᵀ belong to
- * row and column slots(i) of the target, and slots rise. */
-typedef struct vr_scattering {
-    int rows, width; /* of C, which is at most VR_WIDEST_SCATTERING wide */
-    int columns;     /* of the product, that the target has */
-    const double *C, *d;
-    const int *slots;
-    double *target;
-    int ld, target_ld;
-} vr_scattering;
-
-enum { VR_WIDEST_SCATTERING = 128 };
 
 typedef struct vr_kernel_table {
     double (*dot)(int n, const double *x, const double *y);
@@ -80,7 +68,7 @@ typedef struct vr_kernel_table {
                            const double *values, bool by_rows, const double *x, const double *x_low,
                            vr_sums sums);
 
-    /* Subtracts the lower triangle of that product, and spoils some entries above the diagonal. */
+    /* Subtracts the lower triangle of the product, and spoils some entries above the diagonal. */
     void (*scatter)(const vr_scattering *product);
 
     /* For a lower triangle L: x = L⁻¹x, x = L⁻ᵀx, and the first columns of its Cholesky factor. */

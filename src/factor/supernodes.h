@@ -4,7 +4,7 @@
 #define VR_FACTOR_SUPERNODES_H
 
 #include "base/arena.h"
-#include "base/kernels.h"
+#include "base/scattering.h"
 #include "factor/ordering.h"
 
 enum { VR_WIDEST_SUPERNODE = VR_WIDEST_SCATTERING };

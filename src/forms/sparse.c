@@ -1,7 +1,6 @@
 #include "forms/sparse.h"
 
 #include "base/error.h"
-#include "check/certificate.h"
 #include "forms/assess.h"
 #include "model/root.h"
 
