@@ -6,17 +6,25 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+from scipy.sparse import issparse
 
 import vrsolve
+from vrsolve.cvxpy import VRSOLVE
 
 # Solved again, these keep only their types and lengths: a later release may word a message better,
-# take another path, or hold an equality at its other limit.
-MAY_VARY = {"message", "warnings", "seconds", "iterations", "nit", "digits", "row_states"}
+# or take another path.
+MAY_VARY = {"message", "warnings", "seconds", "iterations", "nit", "crossover_nit", "digits"}
+MAY_VARY |= {"backend", "exact_fallback"}
 
-# So does the point of a problem that was not solved.
+# So do the multipliers after a repair, which leaves the problem only just feasible,
+MULTIPLIERS = {"row_duals", "reduced_costs", "column_states"}
+
+# and the point of a problem that was not solved.
 POINT = {"x", "objective", "row_duals", "reduced_costs"}
 POINT |= {f"{key}_exact" for key in POINT} | {"residual_norm", "residuals", "column_states"}
-SOLVED = ("optimal", "approximate")
+POINT |= {"largest_miss"}
+
+PROBLEM = "c offset maximise row_lower row_upper lower upper column_names row_names warnings A P"
 
 
 def plain(value):
@@ -38,6 +46,16 @@ def plain(value):
             return plain({"gram": both.T @ both, "shapes": [each.shape for each in value.factor()]})
         case vrsolve.OptimizeResult():
             return {"class": "OptimizeResult"} | {key: plain(getattr(value, key)) for key in value}
+        case vrsolve.Problem():
+            return {"class": "Problem"} | {
+                key: plain(getattr(value, key)) for key in PROBLEM.split()
+            }
+        case VRSOLVE():
+            return {"class": "VRSOLVE", "name": value.name()}
+        case Exception():
+            return {"class": type(value).__name__, "message": str(value)}
+        case _ if issparse(value):
+            return {"sparse": plain(value.toarray())}
         case dict():
             return {key: plain(each) for key, each in value.items()}
         case Sequence():
@@ -50,15 +68,32 @@ def kind(value):
     return "number" if type(value) in (int, float) else type(value).__name__
 
 
+def varying(then):
+    """The keys whose values another method may change."""
+    status = then.get("status")
+    if not isinstance(status, str):
+        return MAY_VARY
+    by_status = {"optimal": set(), "approximate": set(), "repaired": MULTIPLIERS}.get(status, POINT)
+    return MAY_VARY | by_status | {"row_states"}  # an equality may be held at either limit
+
+
+def undecided(then):
+    """The keys that another method may also turn from None to a value, or back."""
+    keys = {"unique"} if then.get("unique") is None or then["status"] == "repaired" else set()
+    if "largest_miss" in varying(then) or then.get("largest_miss", 0) < 1e-9:  # only rounding
+        keys |= {"missed_row", "missed_row_name"}
+    return keys
+
+
 def assert_keeps(now, then, where, solved_again, may_vary=False):
     """`now` has all that `then` had, and may have more keys."""
     assert kind(now) == kind(then), where
     if isinstance(then, dict):
-        unsolved = isinstance(then.get("status"), str) and then["status"] not in SOLVED
-        varying = MAY_VARY | POINT if unsolved else MAY_VARY
         for key in then:
             assert key in now, where
-            varies = may_vary or (solved_again and key in varying)
+            if solved_again and key in undecided(then):
+                continue
+            varies = may_vary or (solved_again and key in varying(then))
             assert_keeps(now[key], then[key], f"{where}: {key}", solved_again, varies)
     elif isinstance(then, list):
         assert len(now) == len(then), where

@@ -25,8 +25,16 @@ def as_json(value, depth):
     return "{\n" + textwrap.indent(lines, "  ") + "\n}"
 
 
+def store(value, path):
+    with path.open("wb") as file:
+        pickler = pickle.Pickler(file)
+        pickler.dispatch_table = {}  # or Dask's tblib would store exceptions with its own classes
+        pickler.dump(value)
+
+
 def write(folder):
     answers = {name: call() for name, call in uses.CALLS.items()}
+    store(answers, folder / "answers.pickle")  # before plain() computes what is lazy
     record = {
         "signatures": uses.signatures(),
         "base classes": uses.base_classes(),
@@ -34,8 +42,7 @@ def write(folder):
         "commands": {line: uses.command(line) for line in uses.COMMANDS},
     }
     (folder / "record.json").write_text(as_json(record, depth=2) + "\n")
-    (folder / "answers.pickle").write_bytes(pickle.dumps(answers))
-    (folder / "names.pickle").write_bytes(pickle.dumps(uses.public_names()))
+    store(uses.public_names(), folder / "names.pickle")
     for name, line in uses.SAVED.items():
         assert uses.command(f"{line} --output {name}")["exit"] == 0
         shutil.copy(name, folder)

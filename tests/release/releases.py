@@ -9,6 +9,7 @@ from pathlib import Path
 
 RELEASES = {
     "0.1.0": "d47bf87e1951e4e8205667e30adeb90969588b47",
+    "0.2.0": "b7a63d1bf7df7d80fc40aa269a2751c3285037c3",
 }
 
 HERE = Path(__file__).resolve().parent

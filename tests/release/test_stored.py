@@ -1,18 +1,21 @@
 """Pickles and solution files that the release wrote open whole."""
 
 import dataclasses
+import inspect
 import json
 import pickle
 import shutil
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 import uses
 from plain import assert_keeps, plain
-from releases import HERE
+from releases import HERE, RELEASES
 
 import vrsolve
+from vrsolve.cvxpy import VRSOLVE
 
 
 @pytest.fixture
@@ -22,6 +25,16 @@ def answers(version):
 
 def test_pickles_hold_every_value(answers, record):
     assert_keeps(plain(answers), record["calls"], "answers.pickle", solved_again=False)
+
+
+def test_the_newest_release_stores_every_class_that_can_be_pickled():
+    """Until it is released, a new class needs a file of its own there: {"name": instance}."""
+    with pytest.raises(TypeError, match="pickled"):
+        pickle.dumps(vrsolve.Solver(c=[1]))
+    public = {VRSOLVE, *filter(inspect.isclass, uses.public_names().values())}
+    files = (HERE / list(RELEASES)[-1]).glob("*.pickle")
+    stored = {type(each) for path in files for each in pickle.loads(path.read_bytes()).values()}
+    assert public - stored == {vrsolve.Solver}
 
 
 def test_fields_that_a_pickle_lacks_have_their_defaults(answers, record):
@@ -53,6 +66,12 @@ def test_any_optional_field_could_have_come_after_the_pickle(answers):
 def test_a_pickled_accumulator_takes_more_rows(answers, name, row, x):
     result = answers[name].add([[1, 0]], [row]).solve()
     assert result.x == pytest.approx(np.array(x))
+
+
+@pytest.mark.parametrize("version", list(RELEASES)[1:])  # 0.1.0 could not pickle one
+def test_a_pickled_problem_is_solved_as_written(answers):
+    assert vrsolve.solve(answers["problem, quadratic"]).objective == pytest.approx(-33.8)
+    assert vrsolve.solve(answers["problem, relaxed"], exact=True).x_exact == [Fraction(5, 2)]
 
 
 def test_pickled_functions_and_classes_are_found_in_their_modules(version):
