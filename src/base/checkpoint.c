@@ -18,22 +18,23 @@ bool vr_run_with_checkpoints(vr_monitor *monitor, double grace, void (*work)(voi
         work(context);
         return true;
     }
-    run own, *const outer = vr_thread_pointer(); /* of a callback that solves something else */
-    own.monitor = monitor, own.grace = grace, own.work = 0;
+    run own;
+    own.monitor = monitor;
+    own.grace = grace;
+    own.work = 0;
     if (setjmp(own.start)) {
-        vr_set_thread_pointer(outer);
+        vr_set_thread_pointer(NULL);
         return false;
     }
     vr_set_thread_pointer(&own);
     work(context);
-    vr_set_thread_pointer(outer);
+    vr_set_thread_pointer(NULL);
     return true;
 }
 
 void vr_count_work(double multiplications) {
     run *now = vr_thread_pointer();
-    if (!now || now->monitor->is_in_callback || (now->work += multiplications) < BETWEEN_LOOKS)
-        return;
+    if (!now || (now->work += multiplications) < BETWEEN_LOOKS) return;
     now->work = 0;
     if (vr_monitor_waited(now->monitor) > now->grace) longjmp(now->start, 1);
 }

@@ -1,5 +1,6 @@
 library_sources += files(
   'blocked.c',
+  'caller.c',
   'cgroup.c',
   'checkpoint.c',
   'error.c',

@@ -8,6 +8,18 @@ vr_monitor vr_monitor_start(const vr_options *options) {
     return (vr_monitor){.options = options, .progress = {.bits = 53}, .started = vr_clock()};
 }
 
+void *vr_monitor_suspend(const vr_monitor *monitor) {
+    void *checkpoints = vr_thread_pointer();
+    vr_set_thread_pointer(NULL);
+    if (monitor->caller) vr_caller_return(monitor->caller);
+    return checkpoints;
+}
+
+void vr_monitor_resume(const vr_monitor *monitor, void *suspended) {
+    if (monitor->caller) vr_caller_leave(monitor->caller);
+    vr_set_thread_pointer(suspended);
+}
+
 double vr_monitor_seconds(const vr_monitor *monitor) {
     return vr_clock() - monitor->started;
 }
@@ -31,9 +43,9 @@ static bool is_called_off(vr_monitor *monitor) {
     if (is_late) return stop(monitor, VR_TIME_LIMIT);
     if (!options->progress || seconds < monitor->next_report) return false;
     monitor->next_report = seconds + REPORT_SECONDS;
-    monitor->is_in_callback = true;
+    void *suspended = vr_monitor_suspend(monitor);
     const bool wants_stop = options->progress(&monitor->progress, options->context);
-    monitor->is_in_callback = false;
+    vr_monitor_resume(monitor, suspended);
     return wants_stop && stop(monitor, VR_INTERRUPTED);
 }
 

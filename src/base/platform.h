@@ -15,7 +15,7 @@ double vr_available_bytes(void);
 /* How many more bytes ulimit lets this process map, touched or not; INFINITY without a limit. */
 double vr_address_space_left(void);
 
-/* One for each thread, and NULL at first. It belongs to checkpoint.c. */
+/* One for each thread, and NULL at first. It points to the run of checkpoint.c. */
 void *vr_thread_pointer(void);
 void vr_set_thread_pointer(void *pointer);
 

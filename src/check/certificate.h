@@ -1,24 +1,44 @@
-/* The tests behind `infeasible` and `unbounded`. A candidate comes with noise where it should have
- * zeros, so each is tried with its smallest entries removed. One that passes is left in
- * point->ray. These spoil the point's evaluation. */
+/* Farkas's certificates and rays, which are kept in point->ray. A form's candidate comes with noise
+ * where it should have zeros, so it is cleaned: tried with its smallest entries removed, until one
+ * version passes the test that the verdict will repeat. All these spoil the point's evaluation. */
 #ifndef VR_CHECK_CERTIFICATE_H
 #define VR_CHECK_CERTIFICATE_H
 
-#include "check/check.h"
+#include "check/units.h"
 
-/* Farkas: the rows, added up with the multipliers y, ask for more than the bounds allow. Returns
- * that excess as a multiple of what misses of the `allowed` sizes would make up, so more than 1
- * proves infeasibility; or 0. The point is the least infeasible one known. */
-double vr_farkas_excess(const vr_data *data, vr_point *point, vr_units *units, const double *y,
-                        const double *allowed);
+/* ---- Infeasible ---- */
 
-/* The side of each bound that the certificate in point->ray uses, or 0. */
+/* The rows, added up with some multipliers, ask for more than the bounds allow. All members are 0
+ * if they do not. */
+typedef struct vr_contradiction {
+    double excess;
+    double margin;  /* as a multiple of what the rows may miss; above 1 it is a proof */
+    bool is_robust; /* the rows depend on each other, or no x of the point's size makes up for it */
+} vr_contradiction;
+
+/* The point is the least infeasible one known, and has the terms of its rows. */
+vr_contradiction vr_contradiction_of(const vr_data *data, vr_point *point, const double *allowed);
+vr_contradiction vr_clean_certificate(const vr_data *data, vr_point *point, vr_units *units,
+                                      const double *y, const double *allowed);
+
+/* The side of each bound that the certificate uses, or 0. */
 void vr_farkas_bounds(const vr_data *data, vr_point *point, vr_state *sides);
 
-/* Whether no limit stands in the way of a direction, the objective does not curve along it, and it
- * falls. The direction is in the columns' units. */
-bool vr_is_ray(const vr_data *data, vr_point *point, const vr_units *units,
-               const double *direction);
+/* ---- Unbounded ---- */
+
+typedef enum vr_flatness {
+    VR_CURVED,
+    VR_FLAT_TO_ROUNDING, /* P curves, but by less than its last digits */
+    VR_FLAT
+} vr_flatness;
+
+/* VR_CURVED also if a limit stands in the ray's way, or if the objective does not fall along it.
+ * With units, the fall must not rest on entries that are noise in them. */
+vr_flatness vr_test_ray(const vr_data *data, vr_point *point, const double *unit);
+
+/* The direction is in the columns' units. */
+bool vr_clean_ray(const vr_data *data, vr_point *point, const vr_units *units,
+                  const double *direction);
 
 /* Whether the objective does not curve along a direction, which here is in x's own units. */
 bool vr_is_flat_along(const vr_data *data, vr_point *point, const vr_units *units,

@@ -5,185 +5,198 @@
  * hundred rounding errors of the largest variable. */
 #define FLOOR 1e-4
 
-/* Errors below this need no floor, so no time is spent on finding one. */
-#define SMALL (512 * DBL_EPSILON)
-
-/* Terms count for the tolerance only up to this size, and a point is far out beyond it in its
- * units. A large origin or a big M then cannot excuse a miss that matters. */
-#define ORDINARY 1e3
-
-/* Rounding in Px and Aᵀy excuses no more than this share of the costs. */
-#define COST_SHARE 1e-10
-
-/* The larger of two errors, where a NaN is the largest of all. */
-static double worse(double error, double other) {
-    return other <= error ? error : isnan(other) ? INFINITY : other;
+void vr_judge_lay_out(vr_judge *judge, vr_arena *arena, const vr_data *data) {
+    const int n = data->columns, m = data->A.rows;
+    judge->P_shift = NULL;
+    vr_yardstick_lay_out(&judge->yardstick, arena, data);
+    judge->allowed = vr_take_doubles(arena, m);
+    judge->by_row = vr_take_doubles(arena, m);
+    judge->part = vr_take(arena, (size_t)n + 1, sizeof *judge->part);
+    judge->x = vr_take_doubles(arena, n);
+    judge->x_low = vr_take_doubles(arena, n);
+    judge->y = vr_take_doubles(arena, m);
+    judge->y_low = vr_take_doubles(arena, m);
 }
 
-static double ratio(double error, double size) {
-    return error == 0 ? 0 : isfinite(size) ? error / size : INFINITY;
+static double floor_of(double typical_size) {
+    return vr_min(FLOOR * typical_size, 1);
+}
+
+/* ---- What the data leave open in the gradient ---- */
+
+double *vr_terms_of_fit(const vr_data *data, vr_point *point) {
+    const vr_matrix Et = vr_transposed(&data->E);
+    double *terms = point->scratch;
+    vr_zero(2 * (ptrdiff_t)data->columns, terms);
+    vr_matrix_apply(&Et, point->misfit.size, terms + data->columns, terms);
+    return terms;
+}
+
+static double largest_finite(double lower, double upper) {
+    return vr_max(fabs(lower) < VR_NO_LIMIT ? fabs(lower) : 0,
+                  fabs(upper) < VR_NO_LIMIT ? fabs(upper) : 0);
+}
+
+/* An x that has followed negative curvature would excuse itself, so it counts only as far as the
+ * limits reach. */
+double vr_reach_of_P_errors(const vr_judge *judge, const vr_point *point) {
+    const vr_data *data = judge->data;
+    const double *unit = judge->yardstick.scaling.unit, *row_unit = judge->yardstick.row_unit;
+    double limit = 0, reach = 0;
+    if (!judge->P_shift) return 0;
+    for (int j = 0; j < data->columns; j++)
+        limit = vr_max(largest_finite(data->lower[j], data->upper[j]) / unit[j], limit);
+    for (int i = 0; i < data->A.rows; i++)
+        limit = vr_max(largest_finite(data->row_lower[i], data->row_upper[i]) * data->columns /
+                           row_unit[i],
+                       limit);
+    for (int j = 0; j < data->columns; j++)
+        reach = vr_max(sqrt(judge->P_shift[j]) * vr_min(fabs(point->x[j]), limit * unit[j]), reach);
+    return reach;
 }
 
 /* ---- The three errors ---- */
 
-/* Sets the primal error and the gap. Row i has the floor x_floor·row_unit(i). */
-static void check_rows(const vr_data *data, vr_point *point, double x_floor,
-                       const double *row_unit) {
+/* Sets the primal error and the gap. Without a yardstick there are no floors. */
+static void check_rows(const vr_data *data, vr_point *point, const vr_yardstick *yardstick) {
     double primal = 0, slack = 0, gap = 0, terms = 0;
     for (int i = 0; i < data->A.rows; i++) {
         const double value = point->Ax.value[i], y = point->y[i];
-        const double size = point->Ax.size[i] + (row_unit ? vr_min(x_floor * row_unit[i], 1) : 0);
+        const double size =
+            point->Ax.size[i] + (yardstick ? floor_of(vr_typical_row(yardstick, i)) : 0);
         const double lower = data->row_lower[i], upper = data->row_upper[i];
         if (!(lower <= value && value <= upper))
-            primal = worse(primal, ratio(vr_max(lower - value, value - upper), size));
+            primal = vr_worse(primal, vr_relative(vr_max(lower - value, value - upper), size));
         if (y == 0) continue;
         const double off = value - (y > 0 ? lower : upper) - point->row_shift[i];
-        slack = worse(slack, ratio(fabs(off), size));
+        slack = vr_worse(slack, vr_relative(fabs(off), size));
         gap += y * off;
         terms += fabs(y) * size;
     }
     point->primal_error = primal;
     terms = FLOOR * terms + point->objective_size + point->misfit_floor * point->misfit_floor;
-    point->gap_error = worse(slack, ratio(fabs(gap), terms));
+    point->gap_error = vr_worse(slack, vr_relative(fabs(gap), terms));
 }
 
-/* `extra` is NULL, or is added to the size of each reduced cost. */
-static double dual_error(const vr_data *data, const vr_point *point, const vr_units *units,
-                         const double *extra) {
-    const double *P_error = units ? units->P_error : NULL;
-    double reach = 0;
-    for (int j = 0; P_error && j < data->columns; j++)
-        reach = vr_max(P_error[j] * fabs(point->x[j]), reach);
+/* `more_terms` may be NULL. */
+static double dual_error(const vr_data *data, const vr_point *point, const double *more_terms) {
     double error = 0;
     for (int j = 0; j < data->columns; j++) {
-        const double z = point->z.value[j], x = point->x[j];
-        const bool is_held =
-            ((z >= 0) & (x == data->lower[j])) | ((z <= 0) & (x == data->upper[j]));
-        const double size = point->z.size[j] + (extra ? extra[j] : 0);
-        const bool is_excused = P_error && fabs(z) <= P_error[j] * reach;
-        error = worse(error, ratio(is_held || is_excused ? 0 : fabs(z), size));
+        const double size = point->z.size[j] + (more_terms ? more_terms[j] : 0);
+        error = vr_worse(error, vr_relative(vr_slope_of(data, point, j), size));
     }
     return error;
 }
 
-/* The terms of Ex − f count too, but finding them takes another pass over E. The floor comes from
- * the largest gradient, and from the curvature times the largest variable. */
-static double dual_error_with_all_terms(const vr_data *data, vr_point *point, vr_units *units) {
-    const int n = data->columns;
-    const vr_matrix Et = vr_transposed(&data->E);
-    double *extra = point->scratch;
-    vr_zero(2 * (ptrdiff_t)n, extra);
-    vr_matrix_apply(&Et, point->misfit.size, extra + n, extra);
-    const double error = dual_error(data, point, units, extra);
-    if (!units || error <= SMALL) return error;
-
-    const double *curvature = vr_units_curvature(data, units), *unit = units->column;
-    const double x = vr_x_size(data, units, point), z = vr_z_size(data, units, point);
-    for (int j = 0; j < n; j++)
-        if (unit[j] > 0)
-            extra[j] +=
-                vr_min(FLOOR * (z / unit[j] + curvature[j] * unit[j] * curvature[j] * x), 1);
-    return dual_error(data, point, units, extra);
+static double dual_error_with_floors(const vr_data *data, vr_point *point, vr_judge *judge) {
+    const vr_yardstick *yardstick = vr_yardstick_at(judge, point);
+    const double *terms = vr_terms_of_fit(data, point), reach = vr_reach_of_P_errors(judge, point);
+    double error = 0;
+    for (int j = 0; j < data->columns; j++) {
+        const double slope = vr_slope_of(data, point, j);
+        const double size = point->z.size[j] + terms[j] + floor_of(vr_typical_z(yardstick, j));
+        if (!vr_is_excused_by_P(judge, reach, slope, j))
+            error = vr_worse(error, vr_relative(slope, size));
+    }
+    return error;
 }
 
-double vr_check(const vr_data *data, vr_point *point, vr_units *units) {
-    check_rows(data, point, 0, NULL);
-    if (units && vr_max(point->primal_error, point->gap_error) > SMALL)
-        check_rows(data, point, FLOOR * vr_x_size(data, units, point),
-                   vr_row_units(data, units, point));
+/* Each measure is made more lenient, and dearer, only while it finds more than rounding. */
+double vr_check(const vr_data *data, vr_point *point, vr_judge *judge) {
+    check_rows(data, point, NULL);
+    if (judge && vr_max(point->primal_error, point->gap_error) > VR_SMALL)
+        check_rows(data, point, vr_yardstick_at(judge, point));
     for (int j = 0; j < data->columns; j++) {
         const double x = point->x[j];
         if (!(data->lower[j] <= x && x <= data->upper[j] && isfinite(x)))
             point->primal_error = INFINITY;
     }
-    point->dual_error = dual_error(data, point, units, NULL);
-    if (point->dual_error > 8 * SMALL)
-        point->dual_error = dual_error_with_all_terms(data, point, units);
-    return worse(worse(point->primal_error, point->dual_error), point->gap_error);
+    point->dual_error = dual_error(data, point, NULL);
+    if (point->dual_error > VR_SHARP && data->E.rows)
+        point->dual_error = dual_error(data, point, vr_terms_of_fit(data, point));
+    if (point->dual_error > VR_SHARP && judge)
+        point->dual_error = dual_error_with_floors(data, point, judge);
+    return vr_worse(vr_worse(point->primal_error, point->dual_error), point->gap_error);
 }
 
-void vr_check_as_it_is(const vr_data *data, vr_point *point) {
+void vr_check_as_it_is(const vr_data *data, vr_point *point, vr_judge *judge) {
     for (int j = 0; j < data->columns; j++)
         point->x[j] =
             vr_clamp(isfinite(point->x[j]) ? point->x[j] : 0, data->lower[j], data->upper[j]);
     vr_point_round(data, point);
     vr_evaluate_doubled(data, point);
-    vr_check(data, point, NULL);
-    point->x_error = INFINITY;
+    vr_check(data, point, judge);
 }
 
-/* ---- What is left of the rows ---- */
+/* ---- What a row may miss ---- */
 
-double vr_row_miss(const vr_data *data, const vr_point *point, int i) {
-    const double low = vr_above(point, i, data->row_lower[i]);
-    const double high = vr_above(point, i, data->row_upper[i]);
-    const int state = point->row_states[i];
-    if (state) return state == VR_AT_LOWER ? low : high;
-    return low >= 0 ? vr_max(0, high) : low;
-}
-
-static double primal_residual(const vr_data *data, const vr_point *point, const double *row_unit,
-                              double x) {
-    double residual = 0;
-    for (int i = 0; i < data->A.rows; i++) {
-        const double miss = fabs(vr_row_miss(data, point, i));
-        residual = worse(residual, ratio(miss, point->Ax.size[i] + x * row_unit[i] + miss));
-    }
-    return residual;
-}
-
-double vr_primal_residual(const vr_data *data, vr_point *point, vr_units *units) {
-    return primal_residual(data, point, vr_row_units(data, units, point),
-                           vr_x_size(data, units, point));
-}
-
-bool vr_meets_rows_to_rounding(const vr_data *data, vr_point *point, vr_units *units) {
-    const double x = vr_x_size(data, units, point);
-    return primal_residual(data, point, vr_row_units(data, units, point),
-                           units->least_x > 0 ? vr_min(x, ORDINARY) : x) <= VR_ROUNDING;
-}
-
-bool vr_could_hide_contradiction(const vr_data *data, const vr_point *point, const vr_units *units,
-                                 double residual, double tolerance) {
-    const double unseen = residual + VR_ROUNDING * DBL_EPSILON;
-    const double x = units->least_x > 0 ? vr_x_size(data, units, point) : 1;
-    return data->A.rows &&
-           !(unseen * x <= VR_ROUNDING * ORDINARY &&
-             unseen * vr_largest(data->A.rows, point->Ax.size) <= tolerance * ORDINARY);
-}
-
-/* Rounding acts on whole terms. The tolerance acts on what the variables can change of them. */
-void vr_allowed_misses(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
-                       double *allowed) {
+/* Rounding acts on whole terms. The tolerance acts on what the variables can change of them. A row
+ * that is still far from its limit has those terms to come. */
+static void find_allowed_misses(vr_judge *judge, vr_point *point, const vr_yardstick *yardstick) {
+    const vr_data *data = judge->data;
     const int n = data->columns, m = data->A.rows;
-    const double *row_unit = vr_row_units(data, units, point), x = vr_x_size(data, units, point);
-    double *reach = point->scratch;
+    double *reach = point->scratch, *allowed = judge->allowed;
     for (int j = 0; j < n; j++)
         reach[j] = vr_min(fabs(point->x[j]), data->upper[j] - data->lower[j]);
     vr_zero(m, allowed);
     vr_zero(m, reach + n);
     vr_matrix_apply(&data->A, reach, reach + n, allowed);
-    for (int i = 0; i < m; i++)
-        allowed[i] =
-            VR_ROUNDING * (point->Ax.size[i] + vr_min(x, ORDINARY) * row_unit[i]) +
-            tolerance / 2 * (vr_min(allowed[i], ORDINARY) + vr_min(FLOOR * x * row_unit[i], 1));
-}
-
-bool vr_misses_within(const vr_data *data, const vr_point *point, const double *allowed) {
-    for (int i = 0; i < data->A.rows; i++)
-        if (!(fabs(point->row_shift[i] + vr_row_miss(data, point, i)) <= allowed[i])) return false;
-    return true;
-}
-
-void vr_narrow_to_check(const vr_data *data, const vr_point *point, double tolerance,
-                        double *allowed) {
-    for (int i = 0; i < data->A.rows; i++) {
-        const double terms = point->Ax.size[i];
-        if (terms > 4 * allowed[i]) allowed[i] = vr_min(tolerance / 2 * (terms + 1), allowed[i]);
+    for (int i = 0; i < m; i++) {
+        const double value = point->Ax.value[i];
+        const double to_come =
+            fabs(vr_clamp(value, data->row_lower[i], data->row_upper[i]) - value);
+        const double floor = yardstick ? floor_of(vr_typical_row(yardstick, i)) : 0;
+        allowed[i] = VR_ROUNDING * (point->Ax.size[i] + to_come) +
+                     judge->tolerance / 2 * (vr_min(allowed[i] + to_come, VR_ORDINARY) + floor);
     }
 }
 
-/* ---- What is left of the gradient ---- */
+const double *vr_allowed_misses(vr_judge *judge, vr_point *point) {
+    find_allowed_misses(judge, point, vr_yardstick_at(judge, point));
+    return judge->allowed;
+}
+
+/* Without `allowed`, only the rounding of its terms is. */
+static bool misses_within(const vr_data *data, const vr_point *point, const double *allowed) {
+    for (int i = 0; i < data->A.rows; i++) {
+        const double value = point->Ax.value[i], low = point->Ax.low[i];
+        const double miss =
+            vr_max(data->row_lower[i] - value - low, value - data->row_upper[i] + low);
+        if (!(miss <= (allowed ? allowed[i] : VR_ROUNDING * point->Ax.size[i]))) return false;
+    }
+    return true;
+}
+
+bool vr_misses_are_allowed(vr_judge *judge, vr_point *point) {
+    if (misses_within(judge->data, point, NULL)) return true;
+    find_allowed_misses(judge, point, NULL);
+    return misses_within(judge->data, point, judge->allowed) ||
+           misses_within(judge->data, point, vr_allowed_misses(judge, point));
+}
+
+/* A factor of k columns leaves about √k roundings. */
+static bool shifted_misses_are_rounding(const vr_data *data, const vr_point *point,
+                                        const vr_yardstick *yardstick) {
+    const double share = vr_min(VR_ROUNDING * sqrt(4.0 + data->columns), VR_SMALL);
+    for (int i = 0; i < data->A.rows; i++) {
+        const double miss =
+            vr_max(-vr_above(point, i, data->row_lower[i]), vr_above(point, i, data->row_upper[i]));
+        const double floor = yardstick ? floor_of(vr_typical_row(yardstick, i)) : 0;
+        if (!(miss <= share * (point->Ax.size[i] + floor))) return false;
+    }
+    return true;
+}
+
+bool vr_misses_are_rounding(vr_judge *judge, vr_point *point) {
+    return shifted_misses_are_rounding(judge->data, point, NULL) ||
+           shifted_misses_are_rounding(judge->data, point, vr_yardstick_at(judge, point));
+}
+
+double vr_rounding_of_row(const vr_judge *judge, const vr_point *point, int i) {
+    return VR_ROUNDING * (point->Ax.size[i] + floor_of(vr_typical_row(&judge->yardstick, i)));
+}
+
+/* ---- The objective ---- */
 
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {
     if (!data->E.rows || data->P.layout || data->ridge > 0) return false;
@@ -192,89 +205,11 @@ bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {
     for (int i = 0; i < data->E.rows; i++)
         target = vr_max(sqrt(vr_weight(data, i)) * fabs(data->f[i]), target);
     return vr_largest(data->columns, data->c) == 0 &&
-           (target == 0 || point->residual_norm <= VR_ROUNDING * ORDINARY * target);
-}
-
-/* The cost of a unit of x that must stay visible: the mean that is being paid, or the least. */
-static double visible_cost(const vr_data *data, const vr_point *point, const vr_units *units) {
-    double least = INFINITY;
-    for (int j = 0; j < data->columns; j++)
-        if (data->c[j] != 0) least = vr_min(fabs(data->c[j]) * units->column[j], least);
-    return vr_max(point->objective_mass / vr_x_size(data, units, point), least);
-}
-
-double vr_dual_roundings(const vr_data *data, vr_point *point, vr_units *units, double *rounding) {
-    const int n = data->columns;
-    const double share = VR_ROUNDING / 4, most = COST_SHARE * visible_cost(data, point, units);
-    const double *row_unit = vr_row_units(data, units, point);
-    const double *curvature = vr_units_curvature(data, units);
-    /* The columns of E are rounded as wholes, as an orthogonal transformation leaves them. */
-    const double misfit = point->residual_norm + DBL_EPSILON * point->misfit_floor;
-    const double from_fit =
-        misfit * (vr_is_exact_fit(data, point) ? 1 : share + vr_min(data->uncertainty, SMALL));
-    for (int j = 0; j < n; j++) {
-        const double size = share * point->z.size[j];
-        rounding[j] = vr_max(vr_min(most / units->column[j], size), VR_ROUNDING * size) +
-                      from_fit * curvature[j];
-    }
-    for (int i = 0; i < data->A.rows; i++)
-        rounding[n + i] = vr_min(most / row_unit[i], share * fabs(point->y[i]));
-    return vr_min(most, share * vr_z_size(data, units, point));
-}
-
-double vr_wrong_slope(const vr_data *data, vr_point *point, vr_units *units) {
-    const double *row_unit = vr_row_units(data, units, point);
-    double wrong = 0;
-    for (int j = 0; j < data->columns; j++) {
-        const double z = point->z.value[j] * units->column[j];
-        const int state = point->column_states[j];
-        if (data->lower[j] < data->upper[j]) wrong = worse(wrong, state ? state * z : fabs(z));
-    }
-    for (int i = 0; i < data->A.rows; i++) {
-        const double y = point->y[i] * row_unit[i];
-        const int state = point->row_states[i];
-        if (data->row_lower[i] < data->row_upper[i])
-            wrong = worse(wrong, state ? state * y : fabs(y));
-    }
-    return wrong;
-}
-
-double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units) {
-    const double wrong = vr_wrong_slope(data, point, units);
-    const double most = COST_SHARE / VR_ROUNDING * visible_cost(data, point, units);
-    return ratio(wrong, vr_min(most, vr_z_size(data, units, point)) + point->misfit_floor);
+           (target == 0 || point->residual_norm <= VR_ROUNDING * VR_ORDINARY * target);
 }
 
 double vr_allowed_objective_error(const vr_point *point, double tolerance) {
     const double misfit = point->residual_norm + VR_ROUNDING * point->misfit_floor;
     return tolerance * point->objective_mass +
            VR_ROUNDING * (point->objective_size + point->misfit_floor * misfit);
-}
-
-const char *vr_restore_objective(vr_point *point, double objective, double residual_norm) {
-    const double change = fabs(point->objective - objective), size = vr_max(fabs(objective), 1);
-    if (change <= SMALL * size || change > vr_allowed_objective_error(point, 0)) return NULL;
-    point->objective = objective, point->residual_norm = residual_norm;
-    return change <= 1e-6 * size
-               ? NULL
-               : "the objective is that of the optimum, which doubles cannot hold "
-                 "closely enough for x to reach it; move the origin nearer";
-}
-
-bool vr_has_clear_margins(const vr_data *data, const vr_point *point, const vr_units *units,
-                          double x_error) {
-    const double share = x_error + SMALL, near = share * vr_x_size(data, units, point);
-    bool is_close = false;
-    for (int j = 0; j < data->columns; j++) {
-        const double x = point->x[j], lower = data->lower[j], upper = data->upper[j];
-        const int state = point->column_states[j];
-        is_close |= state ? lower < upper && -state * point->z.value[j] < SMALL * point->z.size[j]
-                          : vr_min(x - lower, upper - x) < near * units->column[j];
-    }
-    for (int k = vr_list_tight_rows(data, point, share) - 1; k >= 0; k--) {
-        const int i = point->tight[k], state = point->row_states[i];
-        is_close |= state ? data->row_lower[i] < data->row_upper[i] && state * point->y[i] > 0
-                          : point->Ax.size[i] > 0;
-    }
-    return !is_close;
 }

@@ -1,75 +1,78 @@
-/* The tests behind `optimal`, on the original data. docs/accuracy.md says what they promise. All
- * take a point that has been evaluated. */
+/* The measurements behind the verdict, on the original data. docs/accuracy.md says what they
+ * promise. All take a point that has been evaluated. */
 #ifndef VR_CHECK_CHECK_H
 #define VR_CHECK_CHECK_H
 
-#include "check/units.h"
+#include "check/thresholds.h"
+#include "check/yardstick.h"
 
-/* Relative residuals: what the rounding of data and answer can leave, and what only a consistent
- * system can be refined to. Refinement can still see nearly dependent rows at the second. */
-#define VR_ROUNDING (8 * DBL_EPSILON)
-#define VR_CONVERGED (1e-7 * VR_ROUNDING)
+/* What the objective of one part amounts to. See loss.h. */
+typedef struct vr_part_scale {
+    double paid, least_cost, curved; /* |c|ᵀ|x|; and in units, a cost and the terms of Hx */
+    double mass, terms, loss;
+} vr_part_scale;
+
+typedef struct vr_judge {
+    const vr_data *data; /* the whole problem, also while a point is evaluated on its rows alone */
+    double tolerance;
+    vr_yardstick yardstick;
+
+    /* NULL, or what P needed on its diagonal to be convex. Its entries may be off by as much. */
+    const double *P_shift;
+
+    double *allowed; /* by row */
+    double *by_row;  /* for amounts that the parts are to allow */
+    vr_part_scale *part;
+    double *x, *x_low, *y, *y_low; /* of a point that is being rounded */
+} vr_judge;
+
+void vr_judge_lay_out(vr_judge *judge, vr_arena *arena, const vr_data *data);
+
+static inline const vr_yardstick *vr_yardstick_at(vr_judge *judge, vr_point *point) {
+    vr_yardstick_measure(&judge->yardstick, judge->data, point);
+    return &judge->yardstick;
+}
 
 /* Sets the point's three errors, each relative to the terms of its equation, and returns the
- * largest, or infinity for a NaN. The primal one counts the shifts as misses. units may be NULL. */
-double vr_check(const vr_data *data, vr_point *point, vr_units *units);
+ * largest, or infinity for a NaN. The primal one counts the shifts as misses. Without a judge, an
+ * equation whose terms vanish has no floor. */
+double vr_check(const vr_data *data, vr_point *point, vr_judge *judge);
 
 /* For a point that nothing vouches for: puts it within its bounds, evaluates it and checks it. */
-void vr_check_as_it_is(const vr_data *data, vr_point *point);
+void vr_check_as_it_is(const vr_data *data, vr_point *point, vr_judge *judge);
 
-/* How far a row is from its shifted limits, or from the one that holds it: positive above. */
-double vr_row_miss(const vr_data *data, const vr_point *point, int i);
-
-/* The largest of those, relative to the row's terms and to what the largest variable would give
- * them. A NaN gives infinity. */
-double vr_primal_residual(const vr_data *data, vr_point *point, vr_units *units);
-
-/* Whether no miss is more than rounding. Here a variable that lies far out lends no row its size.
- */
-bool vr_meets_rows_to_rounding(const vr_data *data, vr_point *point, vr_units *units);
-
-/* Whether a primal residual of this size could hide a contradiction, because the point lies so far
- * out. Such a point cannot show that the problem is feasible. */
-bool vr_could_hide_contradiction(const vr_data *data, const vr_point *point, const vr_units *units,
-                                 double residual, double tolerance);
-
-/* The miss of each row that can be put down to rounded or typed data. */
-void vr_allowed_misses(const vr_data *data, vr_point *point, vr_units *units, double tolerance,
-                       double *allowed);
+/* The miss of each row that can be put down to rounded or typed data, in judge->allowed. */
+const double *vr_allowed_misses(vr_judge *judge, vr_point *point);
 
 /* Whether each row's miss, its shift included, is that small. */
-bool vr_misses_within(const vr_data *data, const vr_point *point, const double *allowed);
+bool vr_misses_are_allowed(vr_judge *judge, vr_point *point);
 
-/* Narrows the allowed misses to what the check will pass, in rows whose terms are more than noise.
- * A contradiction between the two sizes neither proves infeasibility nor allows an optimum. */
-void vr_narrow_to_check(const vr_data *data, const vr_point *point, double tolerance,
-                        double *allowed);
+/* Whether each row meets its shifted limits but for the rounding of its terms and their floor. The
+ * second gives that rounding, after vr_allowed_misses. */
+bool vr_misses_are_rounding(vr_judge *judge, vr_point *point);
+double vr_rounding_of_row(const vr_judge *judge, const vr_point *point, int i);
+
+/* The part of a reduced cost that no bound takes up. */
+static inline double vr_slope_of(const vr_data *data, const vr_point *point, int j) {
+    const double z = point->z.value[j], x = point->x[j];
+    return ((z >= 0) & (x <= data->lower[j])) | ((z <= 0) & (x >= data->upper[j])) ? 0 : fabs(z);
+}
+
+/* What the terms of Ex − f add to those of each reduced cost, in the point's scratch. It takes
+ * another pass over E. */
+double *vr_terms_of_fit(const vr_data *data, vr_point *point);
+
+/* The errors of P change slope j by up to √P_shift(j) times this reach. It needs the yardstick. */
+double vr_reach_of_P_errors(const vr_judge *judge, const vr_point *point);
+
+static inline bool vr_is_excused_by_P(const vr_judge *judge, double reach, double slope, int j) {
+    return reach > 0 && slope <= sqrt(judge->P_shift[j]) * reach;
+}
 
 /* Whether the objective is a sum of squares whose residuals are only rounding. */
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point);
 
-/* The size up to which each reduced cost, and then each y(i), can be put down to the rounding of
- * the data. Returns the same for any of them that has no terms of its own, in the columns' units.
- */
-double vr_dual_roundings(const vr_data *data, vr_point *point, vr_units *units, double *rounding);
-
-/* The largest multiplier of the wrong sign, or of what is not held, in the columns' units. */
-double vr_wrong_slope(const vr_data *data, vr_point *point, vr_units *units);
-
-/* That, relative to the largest terms of the gradient. With an E, the units must make its columns
- * about 1 long. */
-double vr_dual_residual(const vr_data *data, vr_point *point, vr_units *units);
-
 /* The error in the objective that the tolerance and the rounding of x account for. */
 double vr_allowed_objective_error(const vr_point *point, double tolerance);
-
-/* Where large terms cancel, rounding an optimum to doubles can change its objective. The point then
- * gets the optimum's own. Returns a warning if the two differ much, or NULL. */
-const char *vr_restore_objective(vr_point *point, double objective, double residual_norm);
-
-/* Whether no limit is nearly met that is not held, no held column has a reduced cost near 0, and
- * the rows' multipliers have their signs: so the active set is right, though x has this error. */
-bool vr_has_clear_margins(const vr_data *data, const vr_point *point, const vr_units *units,
-                          double x_error);
 
 #endif

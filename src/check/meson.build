@@ -1,7 +1,12 @@
 library_sources += files(
   'certificate.c',
   'check.c',
+  'loss.c',
   'point.c',
   'refine.c',
+  'residual.c',
+  'round.c',
   'units.c',
+  'verdict.c',
+  'yardstick.c',
 )

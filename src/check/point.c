@@ -11,21 +11,27 @@ static vr_sums take_sums(vr_arena *arena, int count) {
     return sums;
 }
 
-void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data) {
+void vr_point_lay_out_copy(vr_point *point, vr_arena *arena, const vr_data *data) {
     const int n = data->columns, m = data->A.rows;
     point->x = vr_take_doubles(arena, n);
     point->y = vr_take_doubles(arena, m);
     point->x_low = vr_take_doubles(arena, n);
     point->y_low = vr_take_doubles(arena, m);
     point->row_shift = vr_take_doubles(arena, m);
-    point->ray = vr_take_doubles(arena, vr_imax(n, m));
     point->column_states = vr_take(arena, (size_t)n, sizeof(vr_state));
     point->row_states = vr_take(arena, (size_t)m, sizeof(vr_state));
+}
+
+void vr_point_lay_out(vr_point *point, vr_arena *arena, const vr_data *data) {
+    const int n = data->columns, m = data->A.rows;
+    vr_point_lay_out_copy(point, arena, data);
+    point->ray = vr_take_doubles(arena, vr_imax(n, m));
     point->z = take_sums(arena, n);
     point->Ax = take_sums(arena, m);
     point->misfit = take_sums(arena, data->E.rows);
     point->tight = vr_take_ints(arena, m);
-    point->scratch = vr_take_matrix(arena, vr_imax(n, m), 2);
+    point->gradient_size = vr_take_doubles(arena, n);
+    point->scratch = vr_take_doubles(arena, vr_imax(2 * vr_imax(n, m), data->E.rows));
 }
 
 void vr_point_clear(const vr_data *data, vr_point *point) {
@@ -38,20 +44,33 @@ void vr_point_clear(const vr_data *data, vr_point *point) {
     memset(point->row_states, VR_NOT_HELD, (size_t)m);
 }
 
-void vr_point_copy(const vr_data *data, const vr_point *from, vr_point *to) {
-    const int n = data->columns, m = data->A.rows;
-    vr_copy(n, from->x, to->x);
-    vr_copy(n, from->x_low, to->x_low);
+void vr_point_copy_rows(const vr_data *data, const vr_point *from, vr_point *to) {
+    const int m = data->A.rows;
     vr_copy(m, from->y, to->y);
     vr_copy(m, from->y_low, to->y_low);
     vr_copy(m, from->row_shift, to->row_shift);
-    memcpy(to->column_states, from->column_states, (size_t)n);
     memcpy(to->row_states, from->row_states, (size_t)m);
+    to->precision = VR_UNEVALUATED;
+}
+
+void vr_point_copy(const vr_data *data, const vr_point *from, vr_point *to) {
+    const int n = data->columns;
+    vr_copy(n, from->x, to->x);
+    vr_copy(n, from->x_low, to->x_low);
+    memcpy(to->column_states, from->column_states, (size_t)n);
+    vr_point_copy_rows(data, from, to);
+}
+
+void vr_point_clear_y(const vr_data *data, vr_point *point) {
+    vr_zero(data->A.rows, point->y);
+    vr_zero(data->A.rows, point->y_low);
+    point->precision = VR_UNEVALUATED;
 }
 
 void vr_point_round(const vr_data *data, vr_point *point) {
     vr_zero(data->columns, point->x_low);
     vr_zero(data->A.rows, point->y_low);
+    point->precision = VR_UNEVALUATED;
 }
 
 /* ---- Evaluation ---- */
@@ -150,8 +169,9 @@ static void add_squares(const vr_data *data, vr_point *point, bool is_doubled) {
 
 static void add_rows(const vr_data *data, vr_point *point, bool is_doubled) {
     const int m = data->A.rows;
-    point->is_doubled = is_doubled;
+    point->precision = is_doubled ? VR_DOUBLED : VR_IN_DOUBLES;
     if (!m) return;
+    vr_copy(data->columns, point->z.size, point->gradient_size);
     const vr_matrix At = vr_transposed(&data->A);
     double *minus_y = point->scratch, *minus_y_low = minus_y + m;
     for (int i = 0; i < m; i++) minus_y[i] = -point->y[i];
@@ -187,7 +207,8 @@ static void double_rows(const vr_data *data, vr_point *point, int first, int cou
 double vr_largest_miss(const vr_data *data, vr_point *point, int *row) {
     const vr_sums Ax = point->Ax;
     const int count = vr_list_tight_rows(data, point, 4 * DBL_EPSILON);
-    const bool by_rows = data->A.layout == VR_ROW_MAJOR, redoes = count && !point->is_doubled;
+    const bool by_rows = data->A.layout == VR_ROW_MAJOR,
+               redoes = count && point->precision < VR_DOUBLED;
     if (redoes) vr_zero(data->columns, point->scratch);
     if (redoes && !by_rows) double_rows(data, point, 0, data->A.rows);
     double largest = 0;

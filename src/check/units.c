@@ -2,10 +2,21 @@
 
 #include "model/hessian.h"
 
+/* In the units of a scaling, where the limits are about 1, a smaller x is as good as 0. */
+#define LEAST_X 0x1p-30
+
 void vr_units_lay_out(vr_units *units, vr_arena *arena, const vr_data *data) {
     *units = (vr_units){.column = vr_take_doubles(arena, data->columns)};
     units->row = vr_take_doubles(arena, data->A.rows);
     units->curvature = vr_take_doubles(arena, data->columns);
+}
+
+void vr_units_from_scaling(vr_units *units, const vr_scaling *scaling) {
+    units->column = scaling->unit;
+    units->curvature = scaling->curvature;
+    units->has_curvature = true;
+    units->least_x = LEAST_X;
+    units->least_z = LEAST_X / scaling->objective;
 }
 
 const double *vr_row_units(const vr_data *data, vr_units *units, vr_point *point) {

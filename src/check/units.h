@@ -1,17 +1,17 @@
-/* The sizes that the check falls back on where the terms of an equation vanish. */
+/* The units that a form works in. Passes measure their progress in them; the verdict has its own.
+ */
 #ifndef VR_CHECK_UNITS_H
 #define VR_CHECK_UNITS_H
 
 #include "check/point.h"
+#include "check/thresholds.h"
+#include "model/scaling.h"
 
 typedef struct vr_units {
     double *column; /* each variable's natural size, up to a common factor; 0 if it has none */
     /* If that factor makes the problem's limits about 1: the sizes that an x and a gradient near 0
      * are measured against. Otherwise 0. */
     double least_x, least_z;
-
-    /* NULL, or: entry (i, j) of P may be off by P_error(i)·P_error(j). */
-    const double *P_error;
 
     /* Found from those when they are first needed. */
     double *row;       /* |A|·column */
@@ -20,6 +20,9 @@ typedef struct vr_units {
 } vr_units;
 
 void vr_units_lay_out(vr_units *units, vr_arena *arena, const vr_data *data);
+
+/* Those of a scaling, whose arrays they share; and again when its objective has been rescaled. */
+void vr_units_from_scaling(vr_units *units, const vr_scaling *scaling);
 
 /* These use the point's scratch. */
 const double *vr_row_units(const vr_data *data, vr_units *units, vr_point *point);

@@ -1,5 +1,6 @@
 #include "engine/engine.h"
 
+#include "check/thresholds.h"
 #include "engine/ratio.h"
 
 /* The rounding error of a product with the factor, relative to its terms, with some room. */
@@ -333,7 +334,7 @@ vr_ending vr_engine_to_vertex(vr_engine *vr) {
         vr_engine_offer(vr, j, up < down ? 1 : -1);
         const vr_block block = vr_ratio_test(&vr->v, direction_of(vr), vr_min(up, down), 0,
                                              NEARLY_RAY * vr->in.length);
-        if (vr_engine_is_dependent(vr) && block.at * vr->D.norm[j] > VR_FAR_OFF) {
+        if (vr_engine_is_dependent(vr) && block.at * vr_max(vr->D.norm[j], 1) > VR_FAR_OFF) {
             vr->in.j = VR_NONE;
             continue;
         }

@@ -20,9 +20,6 @@
 #include "base/monitor.h"
 #include "engine/pricing.h"
 
-/* In a scaled problem. To go so far for no gain would lose the other variables' digits. */
-#define VR_FAR_OFF 1e6
-
 typedef enum vr_ending {
     VR_ENGINE_GOING,
     VR_ENGINE_OPTIMAL,

@@ -1,7 +1,7 @@
 #include "engine/ties.h"
 
-/* An F within this many of its own errors of 0 may be within the error along its direction. */
-#define SUSPECT 0x1p26
+/* A residual that has shrunk by this factor has been fitted. */
+#define FITTED 0x1p26
 
 /* A cost so small that it moves x visibly only where nothing curves. */
 #define TILT 0x1p-200
@@ -16,36 +16,10 @@ static int way_in(const vr_variables *v, int j, double near) {
     return v->x[j] - v->lower[j] <= near ? 1 : v->upper[j] - v->x[j] <= near ? -1 : 0;
 }
 
-/* The largest F that the optimum has left, which is as much as its noise. */
-static double noise_in_F(const vr_engine *vr) {
-    const vr_variables *v = &vr->v;
-    double noise = 0;
+static bool has_ties(const vr_engine *vr) {
     for (int j = 0; j < vr->D.count; j++)
-        if (!v->side[j] && v->lower[j] < v->upper[j])
-            noise = vr_max(-way_in(v, j, 0) * v->g[j] - v->g_error[j], noise);
-    return noise;
-}
-
-/* Fixes the passive variables that are clearly held, and returns whether any others are left. */
-static bool fix_all_but_ties(vr_engine *vr, double least_F) {
-    vr_variables *v = &vr->v;
-    const double noise = 2 * noise_in_F(vr);
-    bool has_ties = false;
-    vr_zero(vr->D.rows, vr->r);
-    for (int j = 0; j < vr->D.count; j++) {
-        if (v->side[j] || v->lower[j] == v->upper[j]) continue;
-        const int sign = way_in(v, j, 0);
-        const double margin = sign * v->g[j], error = 2 * v->g_error[j] + least_F;
-        bool is_tie = margin <= error + noise;
-        if (!is_tie && margin <= SUSPECT * error) {
-            vr_engine_offer(vr, j, sign);
-            const double error_along = vr_engine_find_F(vr);
-            is_tie = -vr->in.F <= error_along;
-        }
-        if (!is_tie) v->lower[j] = v->upper[j] = v->x[j];
-        has_ties |= is_tie;
-    }
-    return has_ties;
+        if (!vr->v.side[j] && vr->v.lower[j] < vr->v.upper[j]) return true;
+    return false;
 }
 
 static vr_uniqueness verdict_of(vr_ending ending) {
@@ -65,10 +39,11 @@ static vr_ending tilt(vr_engine *vr, int sign, double least_move) {
     return run_briefly(vr);
 }
 
-vr_uniqueness vr_probe_x(vr_engine *vr, double least_F, double least_move, double *change) {
+vr_uniqueness vr_probe_x(vr_engine *vr, double least_move, double *change) {
     const int n = vr->D.count;
     vr_zero(n, change);
-    if (!fix_all_but_ties(vr, least_F)) return VR_UNIQUE;
+    if (!has_ties(vr)) return VR_UNIQUE;
+    vr_zero(vr->D.rows, vr->r);
     vr->enough = -INFINITY;
     vr->long_move = least_move;
     vr_copy(n, vr->v.x, change);
@@ -86,14 +61,13 @@ vr_uniqueness vr_probe_x(vr_engine *vr, double least_F, double least_move, doubl
 /* A change p of the multipliers needs dᵀp = 0 for each variable between its bounds, and one sign
  * for each tie on a bound. There is none if those columns, with those signs, can fit any r. They
  * can if they fit the opposite of the ties' sum, give or take a little of anything. */
-vr_uniqueness vr_probe_multipliers(vr_engine *vr, double least_F, double least_move) {
+vr_uniqueness vr_probe_multipliers(vr_engine *vr, double least_move) {
     vr_variables *v = &vr->v;
     const int m = vr->D.rows, n = vr->D.count;
     bool is_degenerate = vr->active->size < m;
     for (int j = 0; j < n; j++) is_degenerate |= v->side[j] && way_in(v, j, least_move);
     if (!is_degenerate) return VR_UNIQUE;
 
-    fix_all_but_ties(vr, least_F);
     for (int j = 0; j < n; j++) {
         const int way = way_in(v, j, least_move);
         const bool is_fixed = v->upper[j] - v->lower[j] <= least_move;
@@ -108,7 +82,7 @@ vr_uniqueness vr_probe_multipliers(vr_engine *vr, double least_F, double least_m
         for (int j = 0; j < n; j++)
             if (isinf(v->lower[j]) != isinf(v->upper[j]) && vr->D.norm[j] > 0)
                 vr_column_add(&vr->D.column[j], (v->lower[j] == 0 ? -1 : 1) / vr->D.norm[j], vr->r);
-        vr->enough = vr_norm(m, vr->r) / SUSPECT;
+        vr->enough = vr_norm(m, vr->r) / FITTED;
         if (run_briefly(vr) != VR_ENGINE_OPTIMAL) return VR_UNIQUENESS_UNKNOWN;
         if (vr_norm(m, vr->r) > vr->enough) return VR_NOT_UNIQUE;
     }

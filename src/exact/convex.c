@@ -98,6 +98,7 @@ static bool certified(vr_job *job, const vr_rows *H) {
     bool proved = !vr_job_ends(job) && H->count && guess_factor(L.entries, H->count);
     for (int i = 0; proved && i < H->count; i++) {
         find_remainder(rest, H, L, i);
+        vr_job_count(job, (double)i * i / 8, 0, 0);
         mpz_add(margins + i, margins + i, rest + i);
         for (int j = 0; j < i; j++) {
             mpz_abs(rest + j, rest + j);

@@ -162,7 +162,8 @@ static void give_up(vr_result *result, const vr_monitor *monitor) {
 
 vr_code vr_exact_solve(const vr_data *data, vr_monitor *monitor, vr_result *result,
                        vr_exact **storage, vr_error *error) {
-    vr_exact *kept = *storage = malloc(sizeof *kept);
+    vr_exact *kept = malloc(sizeof *kept);
+    *storage = NULL;
     if (!kept) return vr_out_of_memory(error);
     vr_job job = {.monitor = monitor, .error = error};
     vr_pool work = {.job = &job};
@@ -180,10 +181,10 @@ vr_code vr_exact_solve(const vr_data *data, vr_monitor *monitor, vr_result *resu
     if (!is_proved && !job.code) give_up(result, monitor);
     vr_pool_free(&work);
     kept->pool.job = NULL;
-    if (job.code) {
+    if (job.code)
         vr_exact_free(kept);
-        *storage = NULL;
-    }
+    else
+        *storage = kept;
     return job.code;
 }
 

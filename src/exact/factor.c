@@ -21,10 +21,15 @@ static bool make_row(vr_wide_factor *factor, int i) {
     return factor->L[i];
 }
 
+static void count_products(const vr_wide_factor *factor, double products) {
+    vr_job_count(factor->pool->job, products, (double)factor->bits, (double)factor->bits);
+}
+
 /* Overwrites v with L⁻¹v. */
 static void forward(const vr_wide_factor *factor, mpfr_ptr v) {
     for (int j = 0; j < factor->order; j++) {
         if (mpfr_zero_p(v + j)) continue;
+        count_products(factor, 2 + (factor->order - first_below(factor, j)) / 2.0);
         for (int i = first_below(factor, j); i < factor->order; i++)
             vr_wide_subtract(v + i, factor->L[i] + j, v + j, factor->scratch);
     }
@@ -76,6 +81,7 @@ bool vr_wide_factor_remove(vr_wide_factor *factor, int position) {
     for (int i = first; i < factor->order; i++) {
         mpfr_ptr from = factor->L[i], to = factor->L[i - 1];
         mpfr_swap(factor->leaving + i, from + position);
+        count_products(factor, 8 + i - first);
         for (int j = first; j < i; j++)
             if (!mpfr_zero_p(factor->leaving + j)) rotate(factor, j, from + j, factor->leaving + i);
         for (int j = 0; j < i - 1; j++) mpfr_swap(to + j, from + j + (j >= position));
@@ -91,6 +97,7 @@ void vr_wide_factor_solve(const vr_wide_factor *factor, mpfr_ptr v) {
     for (int i = 0; i < factor->order; i++) mpfr_div(v + i, v + i, factor->d + i, MPFR_RNDN);
     for (int i = factor->order - 1; i >= factor->lead; i--) {
         if (mpfr_zero_p(v + i)) continue;
+        count_products(factor, 2 + i / 2.0);
         for (int j = 0; j < i; j++)
             vr_wide_subtract(v + j, factor->L[i] + j, v + i, factor->scratch);
     }

@@ -57,6 +57,8 @@ static void start_product(pass *p, mpfr_srcptr v) {
     for (int j = n; j < K->count; j++) mpfr_set(p->Mv + j, v + j, MPFR_RNDN);
     for (int j = 0; j < n; j++) {
         if (mpfr_zero_p(v + j)) continue;
+        vr_job_count(p->pool.job, 2.0 * (double)(K->starts[j + 1] - K->starts[j] + 1), p->bits,
+                     p->bits);
         for (size_t k = K->starts[j]; k < K->starts[j + 1]; k++)
             vr_wide_subtract(p->Mv + K->columns[k], p->K + k, v + j, p->scratch);
     }

@@ -95,6 +95,7 @@ static void eliminate(lifter *l, int j) {
     l->rank++;
     for (line *row = next + 1; row < last; row++) {
         if (!has_entry(row, j)) continue;
+        vr_job_count(l->pool.job, 0.04 * (pivot.end - j), 0, 0);
         row->entries[j] = times(row->entries[j], pivot.inverse, l->p);
         add_multiple(row->entries + j + 1, l->p - row->entries[j], pivot.entries + j + 1,
                      pivot.end - j - 1, l->p);
@@ -123,6 +124,8 @@ static void substitute(lifter *l) {
 static void add_digit(lifter *l) {
     const vr_rows *M = l->M;
     substitute(l);
+    vr_job_count(l->pool.job, (double)M->starts[M->count] + 0.03 * l->rank * l->rank, 0, 0);
+    vr_job_count(l->pool.job, l->rank, (double)mpz_sizeinbase(l->modulus, 2) / 4, 0);
     for (const line *row = l->lines; row < l->lines + l->rank; row++) {
         mpz_ptr residual = l->residuals + row->row;
         for (size_t k = M->starts[row->row]; k < M->starts[row->row + 1]; k++)
@@ -136,6 +139,8 @@ static void add_digit(lifter *l) {
 /* Sets numerator j to the residue of x(j)·denominator that is nearest to 0. */
 static void set_numerator(lifter *l, int j) {
     mpz_ptr z = l->numerators + j;
+    vr_job_count(l->pool.job, 1, (double)mpz_sizeinbase(l->modulus, 2),
+                 (double)mpz_sizeinbase(l->modulus, 2));
     mpz_mul(z, l->x + j, l->denominator);
     mpz_mod(z, z, l->modulus);
     if (mpz_sizeinbase(z, 2) + 1 >= mpz_sizeinbase(l->modulus, 2)) mpz_sub(z, z, l->modulus);
@@ -149,6 +154,7 @@ static void extend_denominator(lifter *l, mpz_srcptr residue, size_t bits) {
     mpz_set(r_before, l->modulus);
     mpz_set_ui(t, 1);
     while (mpz_sizeinbase(r, 2) > bits && !vr_job_ends(l->pool.job)) {
+        vr_job_count(l->pool.job, 2, (double)mpz_sizeinbase(r, 2) / 4, 0);
         mpz_tdiv_qr(quotient, r_before, r_before, r);
         mpz_addmul(t_before, quotient, t);
         mpz_swap(r, r_before);
@@ -234,6 +240,8 @@ static bool solve(lifter *l, mpq_ptr v) {
     for (int j = 0; j < size && !vr_job_ends(pool->job); j++) {
         mpq_set_num(v + j, l->numerators + j);
         mpq_set_den(v + j, l->denominator);
+        vr_job_count(pool->job, 20, (double)mpz_sizeinbase(l->denominator, 2),
+                     (double)mpz_sizeinbase(l->denominator, 2));
         mpq_canonicalize(v + j);
     }
     return !vr_job_ends(pool->job);

@@ -5,6 +5,8 @@
 #ifndef VR_EXACT_POOL_H
 #define VR_EXACT_POOL_H
 
+#include <math.h>
+
 #include <gmp.h>
 #include <mpfr.h>
 
@@ -20,7 +22,14 @@ typedef struct vr_job {
 
 /* Whether an error, a limit or the caller has ended the job. */
 static inline bool vr_job_ends(vr_job *job) {
-    return job->code || vr_monitor_stops(job->monitor);
+    vr_monitor *monitor = job->monitor;
+    return job->code || (monitor->most_work > 0 && monitor->work > monitor->most_work) ||
+           vr_monitor_stops(monitor);
+}
+
+/* Counts products of two numbers with so many bits each. */
+static inline void vr_job_count(vr_job *job, double products, double bits, double other_bits) {
+    job->monitor->work += products * (20 + (bits / 64 + 1) * sqrt(other_bits / 64 + 1) * 4);
 }
 
 /* Arrays that are freed together. A pool starts as {.job = job}. */

@@ -78,7 +78,8 @@ static bool take_answer(search *s, const vr_data *whole, const double *multiplie
         if (j >= 0 && multipliers[k] < 0) s->upper[j] = whole->upper[j];
     }
     s->data.lower = s->lower, s->data.upper = s->upper;
-    if (!(vr_farkas_excess(&s->data, &s->point, &s->units, s->y, s->allowed) > 0)) return false;
+    if (!(vr_clean_certificate(&s->data, &s->point, &s->units, s->y, s->allowed).excess > 0))
+        return false;
     take_set(s);
     return true;
 }
@@ -127,9 +128,10 @@ static void pose(search *s) {
     for (int i = 0; i < m; i++)
         if (s->row_sides[i]) s->place[i] = add_variable(s, i, s->row_sides[i]);
     for (int j = 0; j < n; j++) add_column_of_A(s, j);
+    const double *row_unit = vr_row_units(&s->data, &s->units, &s->point);
     for (int k = 0; k < s->lp.columns; k++) {
         const int member = s->member[k];
-        const double weight = member < m ? s->units.row[member] : s->units.column[member - m];
+        const double weight = member < m ? row_unit[member] : s->units.column[member - m];
         add_entry(s, k, (s->most[k] > 0 ? 1 : -1) * (weight > 0 ? weight : 1));
     }
     end_row(s, 1);
@@ -149,13 +151,14 @@ static bool fix_zeros(search *s, const double *multipliers) {
 
 /* A stop, or an answer that fails the check, leaves the set so far. */
 static vr_code reduce(search *s, const vr_solver *owner, vr_solver *lp, int *is_irreducible,
-                      vr_error *error) {
+                      vr_caller *caller, vr_error *error) {
     vr_monitor monitor = vr_monitor_start(&owner->options);
+    monitor.caller = caller;
     for (;;) {
         vr_status status;
         vr_code code = vr_solver_run(lp, &monitor, &status, error);
         if (code || status != VR_OPTIMAL || !take_answer(s, &owner->data, lp->point.x)) return code;
-        *is_irreducible = lp->point.uniqueness == VR_UNIQUE;
+        *is_irreducible = lp->quality.uniqueness == VR_UNIQUE;
         if (*is_irreducible || !fix_zeros(s, lp->point.x)) return VR_OK;
         code = vr_update(lp, &(vr_data){.lower = s->least, .upper = s->most}, error);
         if (code) return code;
@@ -172,12 +175,13 @@ static void start(search *s, const vr_solver *solver) {
     vr_scaling_find_roughly(&s->scaling, data);
     s->units.column = s->scaling.unit;
     vr_evaluate(data, &s->point);
-    vr_allowed_misses(data, &s->point, &s->units, solver->options.tolerance, s->allowed);
+    vr_fill(data->A.rows, 1, s->allowed); /* only the excess counts */
     take_set(s);
 }
 
 vr_code vr_find_conflict(vr_solver *solver, signed char *column_states, signed char *row_states,
                          int *is_irreducible, vr_error *given) {
+    VR_LEAVE_CALLER(caller);
     vr_error own, *error = given ? given : &own;
     vr_code code = vr_solver_require(solver, VR_INFEASIBLE, "conflicts", error);
     if (code) return code;
@@ -201,7 +205,7 @@ vr_code vr_find_conflict(vr_solver *solver, signed char *column_states, signed c
     vr_problem *problem = vr_problem_new(&s.lp, error);
     const vr_options options = {.exact_fallback = solver->options.exact_fallback};
     vr_solver *lp = problem ? vr_solver_new(problem, &options, error) : NULL;
-    code = lp ? reduce(&s, solver, lp, is_irreducible, error) : error->code;
+    code = lp ? reduce(&s, solver, lp, is_irreducible, &caller, error) : error->code;
     vr_solver_free(lp);
     vr_problem_free(problem);
     free(block);

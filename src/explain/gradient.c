@@ -154,7 +154,7 @@ static int find_weak_limits(const vr_tangent *t) {
 /* Independent limits can follow any change, so an irregular one shows whether they are. */
 static bool holds_dependent_limits(vr_tangent *t) {
     const int m = t->data->A.rows;
-    if (t->solver->plan.ready == &vr_dual_form) return false; /* it holds no others */
+    if (t->solver->plan.room->loop.form->holds_independent_limits) return false;
     for (int i = 0; i < m; i++)
         t->db[i] = t->at.row_states[i] ? vr_irregular(i) * t->row_unit[i] : 0;
     const bool depend = vr_largest(m, t->db) > 0 && !vr_tangent_solve(t);
@@ -199,6 +199,7 @@ vr_code vr_find_gradient_sized(vr_solver *solver, const double *dx, const vr_gra
                                size_t size, vr_error *error) {
     if (!solver || (!dx && solver->data.columns))
         return vr_fail(error, VR_ERROR_ARGUMENT, "%s is NULL", solver ? "dx" : "solver");
+    VR_LEAVE_CALLER(caller);
     vr_gradient gradient = {0};
     const vr_code code = vr_take_gradient(&gradient, given, size, &solver->data, error);
     return code ? code : vr_write_gradient(solver, dx, &gradient, error);

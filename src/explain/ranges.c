@@ -4,7 +4,7 @@
 #include "explain/tangent.h"
 
 /* Of the largest entry of a tangent, in its units: what refinement cannot tell from 0. */
-#define NOISE 1e-12
+#define TANGENT_NOISE 1e-12
 
 typedef struct interval {
     double low, high;
@@ -29,10 +29,10 @@ static interval follow_tangent(vr_tangent *t) {
     const vr_point *at = &t->at, *way = &t->way;
     const int n = data->columns, m = data->A.rows;
     const double size = vr_tangent_size(t);
-    double primal = NOISE * vr_max(vr_largest_in_units(n, way->x, t->unit), size);
+    double primal = TANGENT_NOISE * vr_max(vr_largest_in_units(n, way->x, t->unit), size);
     double dual = size / t->scale;
     for (int j = 0; j < n; j++) dual = vr_max(way->z.size[j] * t->unit[j], dual);
-    dual *= NOISE;
+    dual *= TANGENT_NOISE;
     /* An LP's costs move only the multipliers, and its limits only x. */
     if (vr_is_linear(data)) *(vr_largest(m, t->db) > 0 ? &dual : &primal) = INFINITY;
 
@@ -104,11 +104,13 @@ static int find_all(vr_tangent *t, interval (*range_of)(vr_tangent *, int), int 
 }
 
 vr_code vr_find_ranges(vr_solver *solver, double *cost, double *row_limit, vr_error *given) {
+    VR_LEAVE_CALLER(caller);
     vr_error own, *error = given ? given : &own;
     vr_tangent *t = vr_tangent_of(solver, "ranges", error);
     if (!t) return error->code;
     const int n = cost ? t->data->columns : 0, m = row_limit ? t->data->A.rows : 0;
     vr_monitor monitor = vr_monitor_start(&solver->options);
+    monitor.caller = &caller;
     int found = find_all(t, range_of_cost, n, cost, &monitor);
     found += find_all(t, range_of_row, m, row_limit, &monitor);
     if (found == n + m) return VR_OK;

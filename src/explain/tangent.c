@@ -107,9 +107,9 @@ static double find_residual(vr_tangent *t, const double *dz, const vr_sums *Adx)
 /* Returns the size of the correction, or infinity if there is none. */
 static double correct(vr_tangent *t) {
     const int n = t->data->columns, m = t->data->A.rows;
-    const vr_plan *plan = &t->solver->plan;
+    const vr_loop *loop = &t->solver->plan.room->loop;
     vr_point *way = &t->way;
-    plan->ready->solve_active(plan->state, &t->solver->point, t->z, t->miss);
+    loop->form->solve_active(loop->state, &t->solver->point, t->z, t->miss);
     if (!vr_kernels()->all_finite(n, t->z) || !vr_kernels()->all_finite(m, t->miss))
         return INFINITY;
     for (int j = 0; j < n; j++)
@@ -120,7 +120,7 @@ static double correct(vr_tangent *t) {
 }
 
 bool vr_tangent_solve(vr_tangent *t) {
-    const vr_plan *plan = &t->solver->plan;
+    const vr_loop *loop = &t->solver->plan.room->loop;
     vr_point *way = &t->way;
     vr_data change = *t->data;
     change.c = t->dc, change.f = t->zeros;
@@ -140,7 +140,7 @@ bool vr_tangent_solve(vr_tangent *t) {
         if (correction <= VR_CONVERGED * length) return residual <= CONTRADICTION * size;
         if (!(rate < STUCK) || step == MOST_STEPS)
             return residual <= CONTRADICTION * size && error <= MOST_ERROR * length;
-        if (rate > SLOW && plan->ready->sharpen) plan->ready->sharpen(plan->state);
+        if (rate > SLOW && loop->form->tighten) loop->form->tighten(loop->state, VR_SOLVE_IS_SLOW);
         last_residual = residual, last_correction = correction;
     }
 }

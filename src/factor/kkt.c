@@ -192,11 +192,32 @@ void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, d
         kkt->K.diagonal[k] = -1, kkt->K.is_out[k] = false;
     vr_ldl_load(kkt->ldl, &kkt->K);
     find_regularisation(kkt);
+    kkt->least_delta = 8 * DBL_EPSILON;
+    kkt->is_regularised = false;
+}
+
+void vr_kkt_allow_for_concavity(vr_kkt *kkt, double share) {
+    kkt->least_delta += 2 * share;
+    for (int j = 0; j < kkt->columns; j++) kkt->usual[j] += 2 * share * fabs(kkt->own[j]);
+}
+
+int vr_kkt_factor(vr_kkt *kkt) {
+    kkt->is_regularised = false;
+    kkt->is_factored = false; /* in case it is abandoned */
+    const int concave = vr_ldl_factor(kkt->ldl, &kkt->K);
+    kkt->is_factored = true;
+    return concave;
 }
 
 /* Steps on a P that δ leaves indefinite would end at a saddle point. */
 void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share) {
     const int n = kkt->columns;
+    if (kkt->is_regularised && delta_share == kkt->delta_share &&
+        epsilon_share == kkt->epsilon_share)
+        return;
+    kkt->is_regularised = true;
+    kkt->delta_share = delta_share;
+    kkt->epsilon_share = epsilon_share;
     for (int j = 0; j < n; j++) {
         const vr_line line = vr_kkt_line(kkt, j);
         const double least = line.count && line.indices[0] < n ? kkt->least_delta * kkt->own[j] : 0;

@@ -19,8 +19,10 @@ typedef struct vr_kkt {
     int columns, constraints, order; /* where the nodes of A's rows start, of E's, and the end */
     vr_symmetric K;                  /* as it is factored */
     vr_ldl *ldl;
-    bool is_factored; /* with its present diagonal; or else the next solve does that */
-    bool is_curved;   /* every column has curvature of its own, that no other one shares */
+    bool is_factored;    /* with its present diagonal; or else the next solve does that */
+    bool is_regularised; /* that diagonal has the shares below */
+    double delta_share, epsilon_share;
+    bool is_curved; /* every column has curvature of its own, that no other one shares */
 
     double *own;        /* the diagonal without δ and ε² */
     double *usual;      /* δ and −ε² where nothing asks for less */
@@ -60,8 +62,14 @@ static inline vr_line vr_kkt_line(const vr_kkt *kkt, int k) {
                      kkt->K.values + starts[k]};
 }
 
-/* Gives K these shares of the usual δ and ε². */
+/* Makes δ outweigh what P lacks of being convex, which is at most this share of its diagonal. */
+void vr_kkt_allow_for_concavity(vr_kkt *kkt, double share);
+
+/* Gives K these shares of the usual δ and ε², unless it has them. */
 void vr_kkt_regularise(vr_kkt *kkt, double delta_share, double epsilon_share);
+
+/* Factors K with a diagonal that the caller has written. Returns what vr_ldl_factor does. */
+int vr_kkt_factor(vr_kkt *kkt);
 
 /* out = Kx with the given diagonal, over all nodes. */
 void vr_kkt_multiply(const vr_kkt *kkt, const double *diagonal, const double *x, double *out);

@@ -14,10 +14,12 @@
 #define EPSILON_1 1e-25 /* the paper's ε1 */
 
 /* A residual this small beside its terms is 0. */
-#define NOTHING 1e-13
+#define NO_RESIDUAL 1e-13
 
 typedef struct paper {
     vr_task *task;
+    vr_error *error;
+    vr_code code; /* of a P that is not convex */
     vr_engine vr;
     vr_root root;
     double *h, *F, *G, *ones;
@@ -172,7 +174,9 @@ static void show(paper *p, bool is_inside) {
     }
     const vr_trace trace = {++p->shown, vr->D.count, vr->v.x, is_inside ? p->F : NULL,
                             is_inside ? p->G : NULL};
+    void *suspended = vr_monitor_suspend(p->task->monitor);
     options->trace(&trace, options->context);
+    vr_monitor_resume(p->task->monitor, suspended);
     p->is_shown = true;
 }
 
@@ -184,7 +188,7 @@ static void before_move(void *context) {
 
 static bool accepts_ray(void *context, const double *direction) {
     const paper *p = context;
-    return vr_is_ray(p->task->data, p->task->point, &(vr_units){.column = p->ones}, direction);
+    return vr_clean_ray(p->task->data, p->task->point, &(vr_units){.column = p->ones}, direction);
 }
 
 /* Moves the entrant, with the active variables following it across any bound. */
@@ -252,12 +256,13 @@ static vr_verdict judge(const paper *p, double s) {
     const int m = p->task->data->A.rows, below = vr->D.rows - m;
     double terms = vr_norm(vr->D.rows, p->h);
     for (int j = 0; j < vr->D.count; j++) terms += fabs(vr->v.x[j]) * vr->D.norm[j];
-    if (p->epsilon == 0) return s <= NOTHING * terms ? VR_VERDICT_SOLVED : VR_VERDICT_NO_SOLUTION;
+    if (p->epsilon == 0)
+        return s <= NO_RESIDUAL * terms ? VR_VERDICT_SOLVED : VR_VERDICT_NO_SOLUTION;
 
     const double b = vr_norm(m, p->h), f = vr_norm(below, p->h + m) / p->epsilon;
     if (s > EPSILON_1 + p->epsilon * (b * b + f * f)) return VR_VERDICT_NO_SOLUTION; /* step 19 */
     /* If even the worst feasible point passes z0, s is not 0 but the residual changes sign. */
-    const bool reaches_z0 = p->is_lp && (s <= NOTHING * terms || vr->r[m] > 0);
+    const bool reaches_z0 = p->is_lp && (s <= NO_RESIDUAL * terms || vr->r[m] > 0);
     return reaches_z0 ? VR_VERDICT_Z0_REACHED : VR_VERDICT_SOLVED;
 }
 
@@ -287,7 +292,6 @@ static void conclude(const paper *p, double z0, vr_result *result) {
         point->row_states[i] = (vr_state)(counts_from_upper(data, i) ? -at : at);
         point->y[i] = at ? to_duals * vr->r[i] : 0;
     }
-    point->uniqueness = VR_UNIQUENESS_UNKNOWN;
     vr_evaluate(data, point);
     vr_check(data, point, NULL);
 }
@@ -304,39 +308,40 @@ static void run(paper *p, double z0, vr_result *result) {
     show(p, true);
 
     result->status = ending == VR_ENGINE_STOPPED ? p->task->monitor->reason : VR_APPROXIMATE;
-    if (p->root.is_shifted) result->warning = VR_SLIGHTLY_INDEFINITE;
+    if (p->root.convexity.is_shifted) result->warning = VR_SLIGHTLY_INDEFINITE;
     conclude(p, z0, result);
     if (ending == VR_ENGINE_RAY) result->verdict = VR_VERDICT_Z0_REACHED;
 }
 
 static void find_root(void *context) {
     paper *p = context;
-    p->task->code = vr_root_find(&p->root, p->task->data, p->task->error);
+    p->code = vr_root_find(&p->root, p->task->data, p->error);
 }
 
-vr_code vr_paper_solve(vr_task *task, double z0, vr_result *result) {
+vr_code vr_paper_solve(vr_task *task, double z0, vr_result *result, vr_error *error) {
     const vr_data *data = task->data;
     const vr_options *options = task->monitor->options;
     /* Without E the paper's z is the objective itself; with E it is twice ours. */
     paper p = {.task = task,
+               .error = error,
                .epsilon = options->method == VR_METHOD_PAPER ? options->epsilon : 0,
                .share = data->E.rows ? 0.5 : 1,
                .constant = data->offset,
                .is_lp = vr_is_linear(data)};
-    const vr_code code = vr_paper_require_memory(data, task->error);
+    const vr_code code = vr_paper_require_memory(data, error);
     if (code) return code;
     void *block = malloc(room_for(data) + VR_ALIGNMENT);
-    if (!block) return vr_out_of_memory(task->error);
+    if (!block) return vr_out_of_memory(error);
     vr_arena arena = vr_arena_over(block);
     lay_out(&p, &arena, data);
     if (!p.h) __builtin_unreachable(); /* for the static analyser */
     if (p.epsilon > 0 && !vr_run_with_checkpoints(task->monitor, VR_GRACE, find_root, &p)) {
         result->status = task->monitor->reason;
         vr_point_clear(data, task->point);
-        vr_check_as_it_is(data, task->point);
-    } else if (!task->code) {
+        vr_check_as_it_is(data, task->point, NULL);
+    } else if (!p.code) {
         run(&p, z0, result);
     }
     free(block);
-    return task->code;
+    return p.code;
 }

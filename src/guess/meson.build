@@ -3,7 +3,7 @@ library_sources += files(
   'interior.c',
   'postsolve.c',
   'presolve.c',
-  'primal.c',
+  'normal.c',
   'saddle.c',
   'shortlist.c',
 )

@@ -50,8 +50,7 @@ static void factor_with_weights(vr_saddle *ip) {
         kkt->K.diagonal[k] +=
             kkt->own[k] + vr_max(ip->epsilon * kkt->usual[k], -REGULARISATION) / ip->balance;
     memcpy(kkt->K.is_out, ip->is_out, (size_t)kkt->order * sizeof *ip->is_out);
-    vr_ldl_factor(kkt->ldl, &kkt->K);
-    kkt->is_factored = true;
+    vr_kkt_factor(kkt);
 }
 
 /* A slack follows from its row's multiplier: ds = (pull − y − dy)/weight. */

@@ -1,7 +1,10 @@
 library_sources += files(
+  'convexity.c',
   'empty_rows.c',
   'hessian.c',
+  'magnitudes.c',
   'matrix.c',
+  'parts.c',
   'problem.c',
   'product.c',
   'root.c',

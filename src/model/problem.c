@@ -1,5 +1,6 @@
 #include "model/problem.h"
 
+#include "base/caller.h"
 #include "base/dense.h"
 #include "base/error.h"
 #include "model/validate.h"
@@ -64,6 +65,7 @@ static void copy_data(vr_arena *arena, const vr_data *from, vr_problem *problem)
 }
 
 vr_problem *vr_problem_new_sized(const vr_data *given, size_t size, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (!given) {
         vr_fail(error, VR_ERROR_ARGUMENT, "data is NULL");
         return NULL;

@@ -29,6 +29,16 @@ static inline bool vr_is_fit(const vr_data *data) {
     return data->E.rows && !data->P.layout && vr_largest(data->columns, data->c) == 0;
 }
 
+/* The problem without its objective. `zeros` has one for each column. */
+static inline vr_data vr_constraints_of(const vr_data *data, const double *zeros) {
+    vr_data constraints = *data;
+    constraints.E.rows = 0;
+    constraints.P = (vr_matrix){.layout = VR_ABSENT};
+    constraints.c = zeros;
+    constraints.ridge = constraints.offset = 0;
+    return constraints;
+}
+
 static inline double vr_entries(const vr_data *data) {
     return vr_matrix_entries(&data->E) + vr_matrix_entries(&data->P) + vr_matrix_entries(&data->A);
 }

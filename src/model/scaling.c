@@ -13,10 +13,9 @@ enum { MOST_SWEEPS = 40 };
 #define MOST_PULL 5.0     /* bits */
 #define BOUND_WEIGHT 0.25 /* bounds are often loose, so they count for less than entries */
 
-/* People write 1e9 or 1e30 for no limit. One says nothing of the scale from NO_BOUND on, nor from
- * FAR on if another is GAP times smaller. */
-#define NO_BOUND 1e19
-#define FAR 1e6
+/* People write 1e9 for no limit too. From here on, one says nothing of the scale if another is GAP
+ * times smaller. */
+#define FAR_LIMIT 1e6
 #define GAP 1e3
 
 void vr_scaling_lay_out(vr_scaling *scaling, vr_arena *arena, const vr_data *data) {
@@ -26,13 +25,6 @@ void vr_scaling_lay_out(vr_scaling *scaling, vr_arena *arena, const vr_data *dat
     scaling->curvature = vr_take_doubles(arena, n);
     scaling->sum = vr_take_doubles(arena, vr_imax(n, m));
     scaling->count = vr_take_doubles(arena, vr_imax(n, m));
-}
-
-/* log2|value| to within 0.09, read off its bits. */
-static double bits_of(double value) {
-    int64_t pattern;
-    memcpy(&pattern, &value, sizeof pattern);
-    return (double)(pattern & INT64_MAX) * 0x1p-52 - 1023;
 }
 
 static double power_of_two(double bits) {
@@ -48,6 +40,7 @@ typedef struct fitting {
     double target;                  /* ‖f‖ */
     double far;                     /* a limit from which on it says nothing */
     double least;                   /* misfits below this count as this */
+    bool has_vectors;               /* costs and limits take part */
 } fitting;
 
 typedef struct mean {
@@ -58,7 +51,7 @@ typedef struct mean {
 static void tally(const fitting *fit, double entry, double scales, double weight, double *sum,
                   double *count) {
     if (entry == 0 || isinf(entry)) return;
-    *sum += weight * vr_max(bits_of(entry) + scales, fit->least);
+    *sum += weight * vr_max(vr_bits_of(entry) + scales, fit->least);
     *count += weight;
 }
 
@@ -70,8 +63,13 @@ static double correct(double *bits, double sum, double count) {
 
 /* The nonzero limit of a range that says most about its scale: the one nearer to 0. */
 static double telling_limit(const fitting *fit, double lower, double upper) {
+    if (!fit->has_vectors) return 0;
     const double limit = lower == 0 || (upper != 0 && fabs(upper) < fabs(lower)) ? upper : lower;
     return fabs(limit) < fit->far || lower > 0 || upper < 0 ? limit : 0;
+}
+
+static double telling_cost(const fitting *fit, int j) {
+    return fit->has_vectors ? fit->data->c[j] : 0;
 }
 
 static double smallest_limit(double least, int count, const double *lower, const double *upper) {
@@ -105,7 +103,7 @@ static void tally_matrix(const fitting *fit, bool by_row) {
         for (int at = 0; at < line.count; at++) {
             const int i = line.indices[at];
             if (line.values[at] == 0) continue;
-            const double misfit = vr_max(bits_of(line.values[at]) + (offset + across[i]), least);
+            const double misfit = vr_max(vr_bits_of(line.values[at]) + (offset + across[i]), least);
             if (by_line)
                 along.sum += misfit, along.count++;
             else
@@ -127,7 +125,7 @@ static double fit_rows(fitting *fit) {
     }
     mean cost = {0}, curvature = {0};
     for (int j = 0; j < data->columns; j++) {
-        tally(fit, data->c[j], fit->cost + s->unit[j], 1, &cost.sum, &cost.count);
+        tally(fit, telling_cost(fit, j), fit->cost + s->unit[j], 1, &cost.sum, &cost.count);
         tally(fit, s->curvature[j], fit->curvature + s->unit[j], 1, &curvature.sum,
               &curvature.count);
     }
@@ -145,7 +143,7 @@ static double fit_columns(fitting *fit) {
         double bound = telling_limit(fit, data->lower[j], data->upper[j]);
         if (bound == 0 && s->curvature[j] > 0) bound = fit->target / s->curvature[j];
         double *sum = &s->sum[j], *count = &s->count[j];
-        tally(fit, data->c[j], fit->cost + s->unit[j], 1, sum, count);
+        tally(fit, telling_cost(fit, j), fit->cost + s->unit[j], 1, sum, count);
         tally(fit, s->curvature[j], fit->curvature + s->unit[j], 1, sum, count);
         tally(fit, 1 / bound, s->unit[j] - fit->limits, BOUND_WEIGHT, sum, count);
         change = vr_max(correct(&s->unit[j], *sum, *count), change);
@@ -188,26 +186,34 @@ void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data) {
     mean cost = {0};
     double curvature = 0;
     for (int j = 0; j < data->columns; j++) {
-        if (data->c[j] != 0) cost.sum += bits_of(data->c[j] * scaling->unit[j]), cost.count++;
+        if (data->c[j] != 0) cost.sum += vr_bits_of(data->c[j] * scaling->unit[j]), cost.count++;
         curvature = vr_max(scaling->curvature[j] * scaling->unit[j], curvature);
     }
     double bits = cost.count > 0 ? cost.sum / cost.count : -INFINITY;
-    if (curvature > 0) bits = vr_max(2 * bits_of(curvature), bits);
+    if (curvature > 0) bits = vr_max(2 * vr_bits_of(curvature), bits);
     const double root = isinf(bits) ? 1 : power_of_two(vr_clamp(-bits / 2, -480, 480));
     scaling->objective = root * root;
 }
 
+static void read_vectors(fitting *fit) {
+    const vr_data *data = fit->data;
+    fit->has_vectors = true;
+    fit->target = vr_norm(data->E.rows, data->f);
+    if (data->weights) fit->target *= sqrt(vr_largest(data->E.rows, data->weights));
+    double smallest = smallest_limit(INFINITY, data->columns, data->lower, data->upper);
+    smallest = smallest_limit(smallest, data->A.rows, data->row_lower, data->row_upper);
+    fit->far = vr_clamp(GAP * smallest, FAR_LIMIT, VR_NO_LIMIT);
+}
+
 /* Leaves logarithms in scaling->row, and returns what must be added to them. */
-static double find_units(vr_scaling *scaling, const vr_data *data, bool is_rough) {
+static double find_units(vr_scaling *scaling, const vr_data *data, bool has_vectors,
+                         bool is_rough) {
     const int n = data->columns, m = data->A.rows;
     vr_curvature(data, scaling->curvature);
     vr_zero(m, scaling->row);
     vr_zero(n, scaling->unit);
-    fitting fit = {.data = data, .scaling = scaling, .target = vr_norm(data->E.rows, data->f)};
-    if (data->weights) fit.target *= sqrt(vr_largest(data->E.rows, data->weights));
-    double smallest = smallest_limit(INFINITY, n, data->lower, data->upper);
-    smallest = smallest_limit(smallest, m, data->row_lower, data->row_upper);
-    fit.far = vr_clamp(GAP * smallest, FAR, NO_BOUND);
+    fitting fit = {.data = data, .scaling = scaling};
+    if (has_vectors) read_vectors(&fit);
     sweep(&fit, -INFINITY, is_rough ? 2 : MOST_SWEEPS);
     sweep(&fit, -MOST_PULL, is_rough ? 0 : MOST_SWEEPS);
     for (int j = 0; j < n; j++) scaling->unit[j] = power_of_two(scaling->unit[j] - fit.limits);
@@ -216,16 +222,20 @@ static double find_units(vr_scaling *scaling, const vr_data *data, bool is_rough
 }
 
 void vr_scaling_find_roughly(vr_scaling *scaling, const vr_data *data) {
-    find_units(scaling, data, true);
+    find_units(scaling, data, true, true);
+}
+
+void vr_scaling_find_from_matrices(vr_scaling *scaling, const vr_data *data) {
+    find_units(scaling, data, false, true);
 }
 
 void vr_scaling_find(vr_scaling *scaling, const vr_data *data) {
     const int m = data->A.rows;
-    const double limits = find_units(scaling, data, false);
+    const double limits = find_units(scaling, data, true, false);
     for (int i = 0; i < m; i++) scaling->row[i] = power_of_two(scaling->row[i] + limits);
 
     double *length = scaling->sum;
     find_row_lengths(scaling, &data->A, length);
     for (int i = 0; i < m; i++)
-        if (length[i] > 0) scaling->row[i] = power_of_two(bits_of(scaling->row[i] / length[i]));
+        if (length[i] > 0) scaling->row[i] = power_of_two(vr_bits_of(scaling->row[i] / length[i]));
 }

@@ -5,6 +5,16 @@
 
 #include "model/problem.h"
 
+/* People write 1e20 or 1e30 for no limit, so from here on one says nothing of the scale. */
+#define VR_NO_LIMIT 1e19
+
+/* log₂|value| to within 0.09, read off its bits. */
+static inline double vr_bits_of(double value) {
+    int64_t pattern;
+    memcpy(&pattern, &value, sizeof pattern);
+    return (double)(pattern & INT64_MAX) * 0x1p-52 - 1023;
+}
+
 typedef struct vr_scaling {
     double *row;      /* multiplies a row of A and its limits */
     double *unit;     /* x(j) = unit(j) · the scaled variable */
@@ -20,6 +30,9 @@ void vr_scaling_find(vr_scaling *scaling, const vr_data *data);
 
 /* Sets all but scaling->row, in a fraction of the time. */
 void vr_scaling_find_roughly(vr_scaling *scaling, const vr_data *data);
+
+/* The same from the matrices alone, so up to a factor for each part of the problem. */
+void vr_scaling_find_from_matrices(vr_scaling *scaling, const vr_data *data);
 
 /* Sets scaling->objective alone, for vectors that have changed. */
 void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data);

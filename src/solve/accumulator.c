@@ -1,4 +1,5 @@
 /* Rows in chunks: only the triangular factor of [E F] is kept, and dtpqrt folds panels into it. */
+#include "base/caller.h"
 #include "base/dense.h"
 #include "base/error.h"
 #include "base/threads.h"
@@ -29,6 +30,7 @@ static void lay_out(vr_accumulator *accumulator, vr_arena *arena, int order) {
 }
 
 vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (columns < 0 || targets < 1 || columns > VR_MAX_DIMENSION || targets > VR_MAX_DIMENSION) {
         vr_fail(error, VR_ERROR_ARGUMENT,
                 "columns is %d and targets is %d, but they must be from 0 and from 1 up to %d",
@@ -145,6 +147,7 @@ static vr_code check_widths(const vr_accumulator *accumulator, int columns, int 
 
 vr_code vr_accumulator_add(vr_accumulator *accumulator, vr_matrix E, vr_matrix F,
                            const double *weights, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (!accumulator) return vr_fail(error, VR_ERROR_ARGUMENT, "accumulator is NULL");
     vr_code code = vr_matrix_check(&E, "E", error);
     if (!code) code = vr_matrix_check(&F, "F", error);
@@ -174,6 +177,7 @@ static void view(const vr_accumulator *accumulator, vr_matrix *E, vr_matrix *F) 
 
 vr_code vr_accumulator_merge(vr_accumulator *accumulator, const vr_accumulator *other,
                              vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (!accumulator || !other || other == accumulator)
         return vr_fail(error, VR_ERROR_ARGUMENT, "merging needs two different accumulators");
     vr_matrix E, F;

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/platform.h"
-#include "forms/dual_lp.h"
-#include "forms/sparse.h"
+#include "forms/sparse/sparse.h"
+#include "reduce/lp_dual.h"
 
 #include <limits.h>
 #include <stdlib.h>

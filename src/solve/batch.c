@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/threads.h"
-#include "forms/bundle.h"
+#include "forms/box/bundle.h"
 #include "model/validate.h"
 #include "solve/crew.h"
 
@@ -217,6 +217,7 @@ vr_code vr_run_batch(const vr_data *data, size_t data_size, const vr_batch *batc
                      const vr_sequel *sequel, vr_error *error) {
     if (!data || !batch)
         return vr_fail(error, VR_ERROR_ARGUMENT, "%s is NULL", data ? "batch" : "data");
+    VR_LEAVE_CALLER(caller);
     problems all = {.sequel = sequel, .remark.problem = INT_MAX};
     const vr_batch *b = &all.batch;
     vr_options options;
@@ -237,7 +238,7 @@ vr_code vr_run_batch(const vr_data *data, size_t data_size, const vr_batch *batc
     all.has_bundles = b->count && !sequel && shape.f && !shape.c && !shape.maximise && !b->ridges &&
                       vr_bundle_suits(&shape, &options, !b->E_step);
     const vr_job job = {(int)b->count, vr_entries(&shape), solve_some, collect, &all};
-    code = vr_crew_run(&job, &options, error);
+    code = vr_crew_run(&job, &options, &caller, error);
     if (b->remark) *b->remark = all.remark.text;
     return code;
 }

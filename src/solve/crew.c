@@ -94,13 +94,15 @@ static void run(vr_crew *crew, member *members, int count) {
     if (count > 1) vr_blas_leave_serial();
 }
 
-vr_code vr_crew_run(const vr_job *job, const vr_options *options, vr_error *error) {
+vr_code vr_crew_run(const vr_job *job, const vr_options *options, vr_caller *caller,
+                    vr_error *error) {
     const int count = thread_count(job, options);
     member *members = calloc((size_t)count, sizeof *members);
     if (!members) return vr_out_of_memory(error);
     vr_options whole = *options, each = *options;
     whole.iteration_limit = 0;
     vr_crew crew = {.job = job, .monitor = vr_monitor_start(&whole)};
+    crew.monitor.caller = caller;
     crew.chunk = (int)vr_clamp(job->count / (8.0 * count), 1, MOST_CHUNK);
     if (crew.chunk > VR_MOST_LANES) crew.chunk -= crew.chunk % VR_MOST_LANES;
     if (job->entries * VR_MOST_LANES < WORTH_A_THREAD)

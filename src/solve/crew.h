@@ -21,7 +21,8 @@ typedef struct vr_job {
     void *context;
 } vr_job;
 
-vr_code vr_crew_run(const vr_job *job, const vr_options *options, vr_error *error);
+vr_code vr_crew_run(const vr_job *job, const vr_options *options, vr_caller *caller,
+                    vr_error *error);
 
 /* Why the call has stopped, or VR_UNSOLVED if it goes on. */
 vr_status vr_worker_stop(vr_worker *worker);

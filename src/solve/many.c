@@ -1,6 +1,6 @@
 /* Many right-hand sides. Each thread sets up once, and then takes some columns at a time. */
 #include "base/error.h"
-#include "forms/bundle.h"
+#include "forms/box/bundle.h"
 #include "solve/crew.h"
 #include "solve/solver.h"
 
@@ -121,12 +121,14 @@ static vr_code check_arguments(const vr_solver *solver, vr_matrix *F, const doub
 
 vr_code vr_solve_many(vr_solver *solver, vr_matrix F, double *X, vr_outcome *outcomes,
                       vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     const vr_code code = check_arguments(solver, &F, X, outcomes, error);
     if (code || !solver || !F.columns) return code;
+    vr_solver_recover(solver);
     const vr_job job = {.count = F.columns,
                         .entries = vr_entries(&solver->data),
                         .solve = solve_columns,
                         .finish = free_tools,
                         .context = &(sides){solver, F, X, outcomes}};
-    return vr_crew_run(&job, &solver->options, error);
+    return vr_crew_run(&job, &solver->options, &caller, error);
 }

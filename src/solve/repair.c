@@ -46,6 +46,7 @@ static vr_repair *lay_out(vr_arena *arena, const vr_data *data) {
     r->data.upper = r->upper = take_filled(arena, n + m, INFINITY);
     r->data.row_lower = data->row_lower, r->data.row_upper = data->row_upper;
     vr_point_lay_out(&r->point, arena, &r->data);
+    r->plan.room = vr_plan_lay_out(arena, &r->data);
     if (placed) write_patterns(&data->A, starts, indices, E_starts);
     return placed;
 }
@@ -136,7 +137,7 @@ static void shift_limits(vr_repair *r, const vr_data *data, const vr_point *poin
 static void take_nearest_point(const vr_repair *r, const vr_data *data, vr_point *point) {
     vr_point_clear(data, point);
     vr_copy(data->columns, r->point.x, point->x);
-    vr_check_as_it_is(data, point);
+    vr_check_as_it_is(data, point, NULL);
 }
 
 /* Leaves x in the task's point. An infeasible status has a certificate for the rows that may not
@@ -145,8 +146,10 @@ static vr_status find_shifts(vr_repair *r, vr_task *task, bool may_fall_back) {
     const vr_data *data = task->data;
     vr_point *point = task->point;
     vr_task own = *task;
-    own.data = &r->data, own.point = &r->point;
-    const vr_status status = vr_plan_run(&r->plan, &own, may_fall_back);
+    own.data = &r->data;
+    own.point = &r->point;
+    vr_status status;
+    vr_plan_run(&r->plan, &own, may_fall_back, &status, NULL);
     take_nearest_point(r, data, point);
     if (status == VR_INFEASIBLE) vr_copy(data->A.rows, r->point.ray, r->certificate);
     if (status == VR_OPTIMAL) shift_limits(r, data, point);
@@ -158,44 +161,50 @@ static void unshift(const vr_repair *r, vr_data *data) {
         data->row_lower = r->data.row_lower, data->row_upper = r->data.row_upper;
 }
 
-/* The problem is still infeasible, and x is the nearest point that was found. */
+/* The problem stays infeasible, and x is the nearest point that was found. */
 static vr_status give_up(vr_repair *r, vr_data *data, vr_task *task, const char *warning) {
     unshift(r, data);
     take_nearest_point(r, data, task->point);
     vr_copy(data->A.rows, r->certificate, task->point->ray);
     task->warning = warning;
-    return VR_INFEASIBLE;
+    return r->status;
 }
 
-static bool is_stop(vr_status status) {
-    return status == VR_ITERATION_LIMIT || status == VR_TIME_LIMIT || status == VR_INTERRUPTED;
-}
-
-vr_status vr_repair_run(vr_repair *r, vr_plan *plan, vr_data *data, vr_task *task,
+static vr_status repair(vr_repair *r, vr_plan *plan, vr_data *data, vr_task *task,
                         bool may_fall_back) {
-    if (r->stage == VR_REPAIR_UNNEEDED) {
-        const vr_status status = vr_plan_run(plan, task, may_fall_back);
-        if (status != VR_INFEASIBLE || task->code) return status;
-        start(r, task);
-    }
+    vr_status status;
     if (r->stage == VR_REPAIR_SHIFTING) {
-        const vr_status status = find_shifts(r, task, may_fall_back);
-        plan->offer = is_stop(status) ? VR_START_RESUME : VR_START_COLD;
-        if (is_stop(status)) return status;
+        status = find_shifts(r, task, may_fall_back);
+        plan->offer = vr_is_stop(status) ? VR_START_RESUME : VR_START_COLD;
+        if (vr_is_stop(status)) return status;
         if (status == VR_INFEASIBLE)
             return give_up(r, data, task, "no repair: the rows that may not give have no solution");
         if (status != VR_OPTIMAL)
             return give_up(r, data, task, "no repair: doubles cannot find the least shifts");
         r->stage = VR_REPAIR_OPTIMISING;
-        data->row_lower = r->row_lower, data->row_upper = r->row_upper;
+        data->row_lower = r->row_lower;
+        data->row_upper = r->row_upper;
     }
-    const vr_status status = vr_plan_run(plan, task, may_fall_back);
-    if (status == VR_OPTIMAL || is_stop(status)) return status == VR_OPTIMAL ? VR_REPAIRED : status;
+    vr_plan_run(plan, task, may_fall_back, &status, NULL);
+    if (status == VR_OPTIMAL) return VR_REPAIRED;
+    if (vr_is_stop(status)) return status;
     plan->offer = VR_START_COLD;
     return give_up(r, data, task,
                    status == VR_UNBOUNDED
                        ? "with the rows shifted, the objective is unbounded"
                        : "doubles cannot find the optimum with the rows shifted");
+}
+
+vr_code vr_repair_run(vr_repair *r, vr_plan *plan, vr_data *data, vr_task *task, bool may_fall_back,
+                      vr_status *status, vr_error *error) {
+    if (r->stage == VR_REPAIR_UNNEEDED) {
+        const vr_code code = vr_plan_run(plan, task, may_fall_back, status, error);
+        if (code || *status != VR_INFEASIBLE) return code;
+        r->status = *status;
+        start(r, task);
+    }
+    *status = repair(r, plan, data, task, may_fall_back);
+    return VR_OK;
 }
 
 void vr_repair_forget(vr_repair *r, vr_data *data) {

@@ -16,6 +16,7 @@ typedef enum vr_repair_stage {
 
 typedef struct vr_repair {
     vr_repair_stage stage;
+    vr_status status;              /* of the problem as given */
     double *certificate;           /* that the rows as given have no solution */
     double *shift;                 /* by row */
     double *row_lower, *row_upper; /* with it */
@@ -37,8 +38,8 @@ void vr_repair_weigh(vr_repair *repair, const double *weights);
 
 /* vr_plan_run, and if that finds no solution, the same for the shifts and then with them. `data` is
  * the task's, and is left with the shifted limits. After a stop, another call goes on. */
-vr_status vr_repair_run(vr_repair *repair, vr_plan *plan, vr_data *data, vr_task *task,
-                        bool may_fall_back);
+vr_code vr_repair_run(vr_repair *repair, vr_plan *plan, vr_data *data, vr_task *task,
+                      bool may_fall_back, vr_status *status, vr_error *error);
 
 /* Goes back to the first stage, and to the limits as they were given. */
 void vr_repair_forget(vr_repair *repair, vr_data *data);

@@ -11,8 +11,7 @@
 
 #define DEFAULT_TOLERANCE 1e-9
 #define DEFAULT_EPSILON 1e-5
-#define ROOM_TO_SPARE 4.0  /* copies of the matrices that must fit, for one to be reserved */
-#define NOTABLE_MISS 1e-12 /* a relative one that no rounding of doubles explains */
+#define ROOM_TO_SPARE 4.0 /* copies of the matrices that must fit, for one to be reserved */
 
 /* ---- Options ---- */
 
@@ -77,6 +76,7 @@ static vr_code prepare_repair(vr_solver *solver, vr_options *options, vr_error *
 vr_code vr_set_options_sized(vr_solver *solver, const vr_options *given, size_t size,
                              vr_error *error) {
     if (!solver) return vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
+    VR_LEAVE_CALLER(caller);
     vr_options options;
     vr_code code = vr_take_options(&options, given, size, error);
     if (!code) code = prepare_repair(solver, &options, error);
@@ -108,6 +108,7 @@ static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from, boo
     solver->row_duals = vr_take(arena, m, size);
     solver->reduced_costs = vr_take(arena, n, size);
     vr_point_lay_out(&solver->point, arena, from);
+    solver->plan.room = vr_plan_lay_out(arena, from);
     vr_matrices_lay_out(&solver->matrices, arena, from, has_room);
 }
 
@@ -155,6 +156,7 @@ vr_solver *vr_solver_new_sized(const vr_problem *problem, const vr_options *give
         vr_fail(error, VR_ERROR_ARGUMENT, "problem is NULL");
         return NULL;
     }
+    VR_LEAVE_CALLER(caller);
     vr_options options;
     if (vr_take_options(&options, given, size, error) || vr_blas_reserve(error)) return NULL;
     vr_data data = problem->data;
@@ -194,32 +196,26 @@ void vr_solver_free(vr_solver *solver) {
 
 /* ---- Solving ---- */
 
-static vr_task task_of(vr_solver *solver, vr_monitor *monitor, vr_error *error) {
-    return (vr_task){.data = &solver->data,
-                     .point = &solver->point,
-                     .monitor = monitor,
-                     .tolerance = solver->options.tolerance,
-                     .error = error};
+static vr_task task_of(vr_solver *solver, vr_monitor *monitor) {
+    return (vr_task){&solver->data, &solver->point, monitor,
+                     .tolerance = solver->options.tolerance};
 }
 
 vr_code vr_solver_run(vr_solver *solver, vr_monitor *monitor, vr_status *status, vr_error *error) {
-    vr_task task = task_of(solver, monitor, error);
+    vr_task task = task_of(solver, monitor);
     const int64_t fallback = solver->options.exact_fallback;
     const bool may_fall_back = solver->options.method == VR_METHOD_DEFAULT &&
                                (fallback ? fallback == VR_FALLBACK_ALWAYS : !solver->is_updated);
-    *status =
-        solver->options.repair && solver->repair
-            ? vr_repair_run(solver->repair, &solver->plan, &solver->data, &task, may_fall_back)
-            : vr_plan_run(&solver->plan, &task, may_fall_back);
+    const vr_code code = solver->options.repair && solver->repair
+                             ? vr_repair_run(solver->repair, &solver->plan, &solver->data, &task,
+                                             may_fall_back, status, error)
+                             : vr_plan_run(&solver->plan, &task, may_fall_back, status, error);
     if (!task.warning && solver->data.row_lower == solver->relaxed_lower && solver->data.A.rows)
         task.warning = "a row without entries has limits that miss 0 by rounding; it was ignored";
-    if (!task.warning && (*status == VR_OPTIMAL || *status == VR_UNBOUNDED) &&
-        solver->point.primal_error > NOTABLE_MISS)
-        task.warning = "rows contradict each other by less than the tolerance, but by more than "
-                       "rounding; see the largest miss";
+    solver->quality = task.quality;
     solver->result.warning = task.warning ? task.warning : solver->plan.sparse.warning;
-    solver->result.backend = solver->plan.is_sparse ? VR_BACKEND_SPARSE : VR_BACKEND_DENSE;
-    return task.code;
+    solver->result.backend = solver->plan.backend;
+    return code;
 }
 
 /* ---- The result ---- */
@@ -255,8 +251,8 @@ static void report(vr_solver *solver) {
                  solver->row_duals);
     result->columns = data->columns;
     result->rows = data->A.rows;
-    result->uniqueness = is_optimum ? point->uniqueness : VR_UNIQUENESS_UNKNOWN;
-    result->digits = result->uniqueness == VR_UNIQUE ? vr_digits_of(point->x_error) : 0;
+    result->uniqueness = is_optimum ? solver->quality.uniqueness : VR_UNIQUENESS_UNKNOWN;
+    result->digits = result->uniqueness == VR_UNIQUE ? vr_digits_of(solver->quality.error) : 0;
     result->objective = sense * point->objective + 0.0;
     result->z_epsilon = sense * result->z_epsilon + 0.0;
     result->residual_norm = point->residual_norm;
@@ -274,10 +270,19 @@ static void report(vr_solver *solver) {
     result->largest_miss = vr_largest_miss(&given, point, &result->missed_row);
 }
 
-static void turn_objective(vr_solver *solver, bool has_new_P) {
+static bool has_new_P(const vr_solver *solver) {
+    return solver->matrices.P.now.values != solver->problem->convex_P.values;
+}
+
+static void turn_objective(vr_solver *solver) {
     if (!solver->problem->data.maximise) return;
+    solver->is_turned = !solver->is_turned;
     vr_scale(solver->data.columns, -1, solver->c);
-    if (has_new_P) vr_matrices_negate_P(&solver->matrices);
+    if (has_new_P(solver)) vr_matrices_negate_P(&solver->matrices);
+}
+
+void vr_solver_recover(vr_solver *solver) {
+    if (solver->is_turned) turn_objective(solver);
 }
 
 /* The exact method wants the data in their own sense. */
@@ -286,13 +291,12 @@ static vr_code prove(vr_solver *solver, vr_monitor *monitor, vr_error *error) {
     if (code) return code;
     const vr_data *given = &solver->problem->data;
     vr_data data = vr_solver_given_data(solver);
-    const bool has_new_P = solver->matrices.P.now.values != solver->problem->convex_P.values;
-    data.P = has_new_P || !given->maximise ? solver->matrices.P.now : given->P;
+    data.P = has_new_P(solver) || !given->maximise ? solver->matrices.P.now : given->P;
     data.offset = given->offset;
     data.maximise = given->maximise;
-    turn_objective(solver, has_new_P);
+    turn_objective(solver);
     code = vr_exact_solve(&data, monitor, &solver->result, &solver->exact, error);
-    turn_objective(solver, has_new_P);
+    turn_objective(solver);
     return code;
 }
 
@@ -301,12 +305,15 @@ const vr_result *vr_solve(vr_solver *solver, vr_error *error) {
         vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
         return NULL;
     }
+    VR_LEAVE_CALLER(caller);
+    vr_solver_recover(solver);
     const vr_method method = solver->options.method;
     if (method == VR_METHOD_EXACT && solver->plan.sparse.state &&
         vr_require_exact_reach(&solver->data, &solver->options, error))
         return NULL;
     vr_result *result = &solver->result;
     vr_monitor monitor = vr_monitor_start(&solver->options);
+    monitor.caller = &caller;
     *result = (vr_result){.sum_of_squares = NAN, .z_epsilon = NAN, .backend = VR_BACKEND_DENSE};
     vr_exact_free(solver->exact);
     solver->exact = NULL;
@@ -315,22 +322,24 @@ const vr_result *vr_solve(vr_solver *solver, vr_error *error) {
         vr_repair_forget(solver->repair, &solver->data);
 
     if (is_papers(method)) {
-        vr_task task = task_of(solver, &monitor, error);
+        vr_task task = task_of(solver, &monitor);
         const double z0 = solver->options.z0;
         const vr_data data = vr_solver_given_data(solver);
         task.data = &data;
         solver->plan.offer = VR_START_COLD;
-        if (vr_paper_solve(&task, solver->problem->data.maximise ? -z0 : z0, result)) return NULL;
+        if (vr_paper_solve(&task, solver->problem->data.maximise ? -z0 : z0, result, error))
+            return NULL;
     } else if (vr_solver_run(solver, &monitor, &result->status, error)) {
         return NULL;
     } else {
-        result->exact_fallback = vr_plan_fell_back(&solver->plan) && !monitor.is_stopped;
+        result->exact_fallback = vr_plan_fell_back(&solver->plan, result->status);
     }
     report(solver);
     if (method == VR_METHOD_EXACT && prove(solver, &monitor, error)) return NULL;
     result->iterations = monitor.progress.iterations;
     result->seconds = vr_monitor_seconds(&monitor);
-    solver->is_solved = true, solver->has_factor = method == VR_METHOD_DEFAULT;
+    solver->is_solved = true;
+    solver->has_factor = method == VR_METHOD_DEFAULT;
     return result;
 }
 

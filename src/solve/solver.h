@@ -20,7 +20,9 @@ struct vr_solver {
 
     vr_plan plan;
     vr_point point;
+    vr_quality quality;
     bool is_updated;
+    bool is_turned; /* c and P are in the problem's own sense, for the exact method */
     vr_result result;
     double *row_duals, *reduced_costs; /* as the result shows them */
     vr_exact *exact;
@@ -49,6 +51,9 @@ vr_code vr_solver_require(const vr_solver *solver, vr_status status, const char 
 static inline const double *vr_solver_certificate(const vr_solver *solver) {
     return solver->result.status == VR_REPAIRED ? solver->repair->certificate : solver->result.ray;
 }
+
+/* Mends what a callback that never returned has left. */
+void vr_solver_recover(vr_solver *solver);
 
 /* The digits that a relative error leaves. */
 int vr_digits_of(double error);

@@ -61,6 +61,8 @@ static unsigned matrix_parts_of(const vr_data *changes) {
 vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr_error *error) {
     if (!solver || !given)
         return vr_fail(error, VR_ERROR_ARGUMENT, "%s is NULL", solver ? "changes" : "solver");
+    VR_LEAVE_CALLER(caller);
+    vr_solver_recover(solver);
     vr_data changes;
     vr_code code = vr_take_struct(&changes, sizeof changes, given, size, "changes", error);
     if (code) return code;
@@ -145,6 +147,7 @@ static void guess_row_states(const vr_data *data, vr_point *point) {
 vr_code vr_warm_start(vr_solver *solver, const double *x, const signed char *column_states,
                       const signed char *row_states, vr_error *error) {
     if (!solver) return vr_fail(error, VR_ERROR_ARGUMENT, "solver is NULL");
+    VR_LEAVE_CALLER(caller);
     const vr_data *data = &solver->data;
     vr_point *point = &solver->point;
     vr_code code = vr_validate_finite(data->columns, x, "x", error);

@@ -1,9 +1,9 @@
 /* Each form and each guess by itself: against the plain engine, in slices, and through the solve on
  * its active set. */
+#include "attempts.h"
 #include "plant.h"
 
 #include "factor/factor.h"
-#include "solve/solver.h"
 
 static long entered; /* columns that the engine has brought in itself */
 
@@ -29,16 +29,8 @@ static vr_solver *solver_in(const vr_data *data, const vr_form *form, vr_start s
 /* A solver whose plan starts with this form. */
 static vr_solver *solver_from(const vr_data *data, const vr_form *form) {
     vr_solver *solver = solver_for(data, NULL);
-    vr_plan *plan = &solver->plan;
-    int first = 0;
-    while (first < plan->count && plan->attempts[first].form != form) first++;
-    for (int k = 0; first < plan->count && k < first; k++) plan->attempts[k].is_unsuited = true;
+    start_with_form(solver, form);
     return solver;
-}
-
-static const vr_form *last_form(const vr_solver *solver) {
-    const vr_plan *plan = &solver->plan;
-    return plan->last < plan->count ? plan->attempts[plan->last].form : NULL;
 }
 
 static void assert_same_answer(const vr_result *result, const vr_result *expected,
@@ -89,7 +81,7 @@ static void assert_solves_active(const vr_data *data, const vr_solver *solver) {
     for (int step = 0; step < STEPS; step++) {
         apply_equations(data, n, error, work);
         for (int k = n; k < size; k++) work[k] *= planted_step[k] != 0;
-        last_form(solver)->solve_active(solver->plan.state, point, work, work + n);
+        last_form(solver)->solve_active(solver->plan.room->loop.state, point, work, work + n);
         for (int k = 0; k < size; k++) {
             if (planted_step[k] == 0) assert_near(work[k], 0, 0);
             error[k] += work[k];
@@ -115,9 +107,8 @@ static const vr_result *solve_in_slices(vr_solver *solver, int limit, int64_t wh
 
 TEST(planted_problems_end_in_slices_in_every_form) {
     enum { FORMS = 6 };
-    const vr_form *const forms[FORMS] = {&vr_box_form,         &vr_dual_form,
-                                         &vr_dualised_form,    &vr_weighted_form,
-                                         &vr_dual_subset_form, &vr_weighted_subset_form};
+    const vr_form *const forms[FORMS] = {&vr_box_form,      &vr_dual_form,    &vr_weighted_on_dual,
+                                         &vr_weighted_form, &vr_dual_on_rows, &vr_weighted_on_rows};
     int ended[FORMS][3] = {0}, faults = 0; /* after a stop, by form and limit */
     for (int k = 0; k < 800; k++) {
         uint64_t seed = (uint64_t)k << 32;
@@ -296,7 +287,7 @@ TEST(dual_form_on_singular_objectives) {
 }
 
 TEST(forms_on_a_subset_of_the_rows) {
-    const vr_form *const forms[] = {&vr_dual_subset_form, &vr_weighted_subset_form};
+    const vr_form *const forms[] = {&vr_dual_on_rows, &vr_weighted_on_rows};
     for (int k = 0; k < 2 * 4; k++) {
         const int n = 8, rank = k / 2 * n / 3;
         with_singular((singular){n, 300, rank, true, 10}, compare_unique, forms[k % 2]);
@@ -384,7 +375,7 @@ static void compare_tall_lp(uint64_t *seed, norm kind, int points, int n) {
                           .row_upper = high,
                           .lower = lower,
                           .upper = upper};
-    compare(&data, &vr_dualised_form, true, 1e-9);
+    compare(&data, &vr_weighted_on_dual, true, 1e-9);
     free(A), free(low), free(high), free(c), free(lower), free(upper);
 }
 

@@ -1,7 +1,6 @@
 /* Ranges and gradients from the factor of every form, against solves of the changed problems. */
+#include "attempts.h"
 #include "plant.h"
-
-#include "solve/solver.h"
 
 /* Random data, so that nothing ties. All the parts lie in one array, in the order below. */
 typedef struct generic {
@@ -70,11 +69,11 @@ static void for_every_form(void (*check)(uint64_t *seed, generic *g, vr_solver *
                  {{.n = 9, .m = 6, .p = 12}, &vr_dual_form},
                  {{.n = 30, .m = 12, .has_P = true}, &vr_dual_form},
                  {{.n = 8, .m = 7}, &vr_dual_form},
-                 {{.n = 4, .m = 60, .has_P = true}, &vr_dual_subset_form},
-                 {{.n = 6, .m = 20}, &vr_dualised_form},
+                 {{.n = 4, .m = 60, .has_P = true}, &vr_dual_on_rows},
+                 {{.n = 6, .m = 20}, &vr_weighted_on_dual},
                  {{.n = 14, .m = 5}, &vr_weighted_form},
                  {{.n = 8, .m = 5, .p = 4, .has_P = true}, &vr_weighted_form},
-                 {{.n = 4, .m = 60, .p = 6}, &vr_weighted_subset_form},
+                 {{.n = 4, .m = 60, .p = 6}, &vr_weighted_on_rows},
                  {{.n = 14, .m = 8}, &vr_sparse_form},
                  {{.n = 10, .m = 6, .p = 7, .has_P = true}, &vr_sparse_form}};
     for (uint64_t seed = 1, k = 0; k < 4 * (size_t)COUNT(cases); k++) {
@@ -83,10 +82,9 @@ static void for_every_form(void (*check)(uint64_t *seed, generic *g, vr_solver *
                          form == &vr_sparse_form ? VR_BACKEND_SPARSE : VR_BACKEND_DENSE);
         const vr_data data = generic_data(&g);
         vr_solver *solver = solver_for(&data, &(vr_options){.backend = g.backend});
-        for (vr_attempt *attempt = solver->plan.attempts; attempt->form != form; attempt++)
-            attempt->is_unsuited = true;
+        assert_true(start_with_form(solver, form));
         solved(solver, VR_OPTIMAL);
-        assert_ptr_equal(solver->plan.ready, form);
+        assert_ptr_equal(last_form(solver), form);
         check(&seed, &g, solver);
         vr_solver_free(solver);
         free(g.all);

@@ -7,6 +7,11 @@
 
 #define ROUNDING (100 * DBL_EPSILON)
 
+const char *const VERDICT_NAMES[VERDICTS] = {
+    "right",        "borderline", "below by rounding", "digits understated", "inaccurate",
+    "wrong status", "wrong rows", "wrong objective",   "wrong uniqueness",   "digits overstated",
+    "unfinished"};
+
 static const vr_options EXACT = {
     .method = VR_METHOD_EXACT, .iteration_limit = 200000, .exact_fallback = VR_FALLBACK_NEVER};
 
@@ -16,7 +21,7 @@ oracle consult(const model *q) {
     vr_error error;
     const vr_result *truth = vr_solve(solver, &error);
     if (!truth) fail_msg("%s", error.message);
-    return (oracle){q, solver, truth};
+    return (oracle){q, solver, truth, {NAN, NAN}};
 }
 
 void dismiss(oracle *o) {
@@ -109,7 +114,8 @@ static double worth_of_rounding(const oracle *o) {
 
 static verdict judge_objective(const oracle *o, const vr_result *result) {
     const double best = o->truth->objective, reached = objective_at(o->model, result->x);
-    const double allowed = 1e-6 * (1 + fabs(best)) + objective_noise(o->model, o->truth->x);
+    const double allowed = 1e-6 * (ldexp(1, o->model->objective_bits) + fabs(best)) +
+                           objective_noise(o->model, o->truth->x);
     if (fabs(result->objective - best) <= allowed && fabs(reached - best) <= allowed) return RIGHT;
     const bool is_accident = fabs(result->objective - reached) <= allowed && reached < best &&
                              best - reached <= worth_of_rounding(o);
@@ -160,16 +166,21 @@ static double movement(const oracle *o, double share) {
     return most;
 }
 
+static double movement_under(oracle *o, bool is_clear) {
+    if (isnan(o->movement[is_clear])) o->movement[is_clear] = movement(o, is_clear ? 1e-11 : 1e-90);
+    return o->movement[is_clear];
+}
+
 /* x is not unique if the faintest tilt moves it. It is unique beyond the rounding of the data if
  * a tilt far above that rounding does not. */
-static verdict judge_claims(const oracle *o, const vr_result *result) {
+static verdict judge_claims(oracle *o, const vr_result *result) {
     const int n = o->model->n;
     const double size = largest(n, o->truth->x);
     const bool is_unique =
-        o->truth->uniqueness == VR_UNIQUE || movement(o, 1e-90) <= 1e-15 * size + 1e-40;
+        o->truth->uniqueness == VR_UNIQUE || movement_under(o, false) <= 1e-15 * size + 1e-40;
     if (result->uniqueness == VR_UNIQUE && !is_unique) return WRONG_UNIQUENESS;
     if (result->uniqueness == VR_NOT_UNIQUE && is_unique &&
-        movement(o, 1e-11) <= 1e-9 * fmin(size, 1))
+        movement_under(o, true) <= 1e-9 * fmin(size, 1))
         return WRONG_UNIQUENESS;
     if (size == 0) return RIGHT;
     const double error = fmax(distance(n, result->x, o->truth->x) / size, 1e-15);
@@ -193,7 +204,7 @@ static verdict judge_other_status(const oracle *o, const vr_result *result) {
     return is_level ? BORDERLINE : WRONG_STATUS;
 }
 
-verdict judge(const oracle *o, const vr_result *result) {
+verdict judge(oracle *o, const vr_result *result) {
     if (!result || result->status > VR_INACCURATE || o->truth->status >= VR_INACCURATE)
         return UNFINISHED;
     if (result->status == VR_INACCURATE) return INACCURATE;
@@ -203,4 +214,35 @@ verdict judge(const oracle *o, const vr_result *result) {
     if (result->status == VR_UNBOUNDED) return RIGHT;
     const verdict objective = judge_objective(o, result);
     return objective == RIGHT ? judge_claims(o, result) : objective;
+}
+
+/* A part that has an optimum of its own may be left anywhere if the other has none. */
+static verdict judge_part(oracle *o, vr_status status, const double *x) {
+    const vr_result part = {.status = status, .x = x, .objective = objective_at(o->model, x)};
+    if (o->truth->status == VR_INFEASIBLE) return judge_other_status(o, &part);
+    if (!is_feasible(o->model, x)) return WRONG_ROWS;
+    if (status == VR_UNBOUNDED) return RIGHT;
+    return o->truth->status == VR_OPTIMAL ? judge_objective(o, &part)
+                                          : judge_other_status(o, &part);
+}
+
+verdict judge_parts(oracle parts[2], const vr_result *result) {
+    const vr_status one = parts[0].truth->status, other = parts[1].truth->status;
+    if (!result || result->status > VR_INACCURATE || one >= VR_INACCURATE || other >= VR_INACCURATE)
+        return UNFINISHED;
+    const vr_status status = result->status;
+    if (status == VR_INACCURATE) return INACCURATE;
+    const bool is_infeasible = one == VR_INFEASIBLE || other == VR_INFEASIBLE;
+    if (status == VR_INFEASIBLE) return is_infeasible ? RIGHT : WRONG_STATUS;
+    if (status == VR_UNBOUNDED && one != status && other != status && !is_infeasible)
+        return WRONG_STATUS;
+    const double *other_x = result->x + parts[0].model->n;
+    const verdict first = judge_part(&parts[0], status, result->x);
+    const verdict second = judge_part(&parts[1], status, other_x);
+    if (first == WRONG_OBJECTIVE || second == WRONG_OBJECTIVE)
+        print_message("the parts reach %.10g and %.10g, for %.10g and %.10g\n",
+                      objective_at(parts[0].model, result->x),
+                      objective_at(parts[1].model, other_x), parts[0].truth->objective,
+                      parts[1].truth->objective);
+    return first > second ? first : second;
 }

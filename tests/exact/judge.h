@@ -19,15 +19,22 @@ typedef enum verdict {
     VERDICTS
 } verdict;
 
+extern const char *const VERDICT_NAMES[VERDICTS];
+
 typedef struct oracle {
     const model *model;
     vr_solver *solver;
     const vr_result *truth;
+    double movement[2]; /* of x under a faint tilt and a clear one; NaN until it is needed */
 } oracle;
 
 oracle consult(const model *q);
 void dismiss(oracle *o);
 
-verdict judge(const oracle *o, const vr_result *result);
+verdict judge(oracle *o, const vr_result *result);
+
+/* Of an answer to two models that are joined into one: its status, and each part's rows and
+ * objective by the part's own scale. */
+verdict judge_parts(oracle parts[2], const vr_result *result);
 
 #endif

@@ -15,11 +15,18 @@ if have_exact
     )
   endforeach
 
-  modellers = executable(
-    'test_modellers',
-    ['test_modellers.c', 'judge.c', 'models.c'],
-    link_with: support,
-    dependencies: test_dep,
-  )
-  test('modellers', modellers, suite: 'exact', timeout: 300)
+  judge = static_library('judge', 'judge.c', 'models.c', 'trial.c', dependencies: test_dep)
+  foreach name : ['modellers', 'scales']
+    test(
+      name,
+      executable(
+        'test_' + name,
+        'test_' + name + '.c',
+        link_with: [judge, support],
+        dependencies: test_dep,
+      ),
+      suite: 'exact',
+      timeout: 300,
+    )
+  endforeach
 endif

@@ -421,6 +421,99 @@ const model_kind MODEL_KINDS[] = {
 };
 const int MODEL_KIND_COUNT = COUNT(MODEL_KINDS);
 
+/* ---- Rows that depend on each other ---- */
+
+/* A table with the margins of a hidden one, whose entries are `mass`. */
+static void table(uint64_t *seed, model *q, double (*mass)(uint64_t *, int, int), bool sums_to_1) {
+    const int sources = between(seed, 2, 7), sinks = between(seed, 2, 7);
+    double totals[2] = {0};
+    for (int i = 0; i < sources + sinks; i++) row(q, 0, 0);
+    for (int k = 0; k < sources * sinks; k++) {
+        const int from = k / sinks, to = sources + k % sinks;
+        const int j = variable(q, between(seed, 1, 99), 0, INF);
+        const double amount = mass(seed, from, k % sinks);
+        q->A[from][j] = q->A[to][j] = 1;
+        q->row_lower[from] += amount, q->row_lower[to] += amount;
+    }
+    for (int i = 0; i < q->m; i++) totals[i >= sources] += q->row_lower[i];
+    for (int i = 0; i < q->m; i++)
+        q->row_upper[i] = q->row_lower[i] /= sums_to_1 ? totals[i >= sources] : 1;
+}
+
+static double whole_mass(uint64_t *seed, int from, int to) {
+    return from + to ? below(seed, 9) : 1;
+}
+
+/* The tails of two bell curves. */
+static double fading_mass(uint64_t *seed, int from, int to) {
+    return exp(-from * from - (to - 3) * (to - 3) * (1 + uniform(seed)));
+}
+
+static void transport(uint64_t *seed, model *q) {
+    table(seed, q, whole_mass, false);
+    const double divisor = ONE_OF(seed, 1, 1, 10, 7);
+    for (int j = 0; j < q->n; j++) q->c[j] /= divisor;
+}
+
+/* Between two distributions, whose totals differ by rounding; perhaps with a ridge. */
+static void distributions(uint64_t *seed, model *q) {
+    table(seed, q, one_in(seed, 3) ? whole_mass : fading_mass, true);
+    const double ridge = ONE_OF(seed, 0, 0, 1e-3, 1);
+    q->has_P = ridge > 0;
+    for (int j = 0; j < q->n; j++) q->c[j] /= 100, q->P[j][j] = ridge;
+}
+
+/* A survey's table is moved as little as can be to known margins. */
+static void raking(uint64_t *seed, model *q) {
+    table(seed, q, whole_mass, one_in(seed, 2));
+    for (int j = 0; j < q->n; j++) {
+        const double count = price(seed);
+        q->c[j] = 0;
+        if (!one_in(seed, 5)) observation(q, count, 1 / count)[j] = 1;
+    }
+}
+
+/* Flows in whole numbers, up to 1e13, with a row for every node. One in four is off balance by 1.
+ */
+static void flows(uint64_t *seed, model *q) {
+    const int nodes = between(seed, 3, 12);
+    const double size = ONE_OF(seed, 1, 1, 1e6, 1e11, 1e12);
+    for (int i = 0; i < nodes; i++) row(q, 0, 0);
+    for (int k = between(seed, nodes, 3 * nodes); k > 0; k--) {
+        const int from = below(seed, nodes), to = (from + between(seed, 1, nodes - 1)) % nodes;
+        const double amount = one_in(seed, 3) ? 0 : size * below(seed, 4) + below(seed, 20);
+        const double cost = between(seed, one_in(seed, 6) ? -2 : 1, 9) * ONE_OF(seed, 1, 1, 1, 1e7);
+        const int j = variable(q, cost, 0, one_in(seed, 4) ? amount + below(seed, 5) : INF);
+        q->A[from][j] = 1, q->A[to][j] = -1;
+        q->row_lower[from] += amount, q->row_lower[to] -= amount;
+    }
+    q->row_lower[0] += one_in(seed, 4);
+    memcpy(q->row_upper, q->row_lower, sizeof q->row_lower);
+}
+
+/* Equalities, and sums of them that a modeller has added. */
+static void repeated_rows(uint64_t *seed, model *q) {
+    double x[MOST_COLUMNS];
+    plain_lp(seed, q, x);
+    const int first = q->m, count = between(seed, 2, 4);
+    for (int k = 0; k < 2 * count; k++) {
+        double *a = row(q, 0, 0);
+        for (int j = 0; k < count && j < q->n; j++) a[j] = between(seed, -2, 2);
+        for (int i = first; k >= count && i < first + count; i++)
+            for (int j = 0, times = between(seed, -3, 3); j < q->n; j++) a[j] += times * q->A[i][j];
+        q->row_lower[q->m - 1] = q->row_upper[q->m - 1] = value_at(q, a, x);
+    }
+    for (int j = 0, curves = one_in(seed, 3); curves && j < q->n; j += 2)
+        q->has_P = true, q->P[j][j] = 1 + j % 3;
+}
+
+const model_kind DEPENDENT_KINDS[] = {{"transport", transport},
+                                      {"distributions", distributions},
+                                      {"raking", raking},
+                                      {"flows", flows},
+                                      {"repeated_rows", repeated_rows}};
+const int DEPENDENT_KIND_COUNT = COUNT(DEPENDENT_KINDS);
+
 /* ---- Solving again ---- */
 
 void revise(uint64_t *seed, model *q) {

@@ -10,6 +10,7 @@ enum { MOST_COLUMNS = 64, MOST_ROWS = 96 };
 typedef struct model {
     int n, m, p;
     bool has_P;
+    int objective_bits; /* its natural size is 2 to this power */
     double c[MOST_COLUMNS], lower[MOST_COLUMNS], upper[MOST_COLUMNS], P[MOST_COLUMNS][MOST_COLUMNS];
     double A[MOST_ROWS][MOST_COLUMNS], row_lower[MOST_ROWS], row_upper[MOST_ROWS];
     double E[MOST_ROWS][MOST_COLUMNS], f[MOST_ROWS], weights[MOST_ROWS];
@@ -22,6 +23,10 @@ typedef struct model_kind {
 
 extern const model_kind MODEL_KINDS[];
 extern const int MODEL_KIND_COUNT;
+
+/* Models whose rows depend on each other, exactly or but for rounding. */
+extern const model_kind DEPENDENT_KINDS[];
+extern const int DEPENDENT_KIND_COUNT;
 
 /* Changes one of the vectors, as between two solves. */
 void revise(uint64_t *seed, model *q);

@@ -1,7 +1,7 @@
-/* test_modellers [COUNT [FIRST]] solves the models with seeds from FIRST on, with the exact
- * fallback and in doubles alone, and prints each fault. A seed also fixes the kind and the way of
- * solving, so `test_modellers 1 SEED` repeats one. Given FIRST, it prints every blemish too. */
-#include "judge.h"
+/* test_modellers [COUNT [FIRST]] solves the models with seeds from FIRST on in every setting, and
+ * prints each fault. A seed also fixes the kind and the way of solving, so `test_modellers 1 SEED`
+ * repeats one. Given FIRST, it prints every blemish too. */
+#include "trial.h"
 
 #include <stdio.h>
 
@@ -9,22 +9,6 @@ typedef enum way { COLD, UPDATED, RESUMED } way;
 
 static const way WAYS[] = {COLD, UPDATED, COLD, RESUMED};
 static const char *const WAY_NAMES[] = {"cold", "updated", "resumed"};
-static const char *const VERDICT_NAMES[VERDICTS] = {
-    "right",        "borderline", "below by rounding", "digits understated", "inaccurate",
-    "wrong status", "wrong rows", "wrong objective",   "wrong uniqueness",   "digits overstated",
-    "unfinished"};
-
-enum { MOST_ITERATIONS = 20000 }; /* far more than any of these needs */
-
-/* With the fallback, and then without it. */
-enum { SETTINGS = 3 };
-static const char *const SETTING_NAMES[SETTINGS] = {"", ", in doubles alone", ", sparse"};
-
-typedef struct run {
-    long first, count;
-    bool is_verbose;
-    long seen[SETTINGS][VERDICTS];
-} run;
 
 static const model_kind *kind_of(long number) {
     return &MODEL_KINDS[number % MODEL_KIND_COUNT];
@@ -34,21 +18,17 @@ static way way_of(long number) {
     return WAYS[number / MODEL_KIND_COUNT % COUNT(WAYS)];
 }
 
-/* Leaves in q the model that was solved last. */
+/* Unless the setting has no solver, it leaves in q the model that was solved last. */
 static const vr_result *solve(long number, int setting, model *q, vr_solver **solver) {
     uint64_t seed = (uint64_t)number << 32;
     memset(q, 0, sizeof *q);
     kind_of(number)->write(&seed, q);
-    const vr_data data = model_data(q), changes = model_vectors(q);
     const int limit = way_of(number) == RESUMED ? 1 + below(&seed, 3) : MOST_ITERATIONS;
-    const vr_options options = {.iteration_limit = limit,
-                                .exact_fallback = setting ? VR_FALLBACK_NEVER : VR_FALLBACK_ALWAYS,
-                                .backend = setting == 2 ? VR_BACKEND_SPARSE : VR_BACKEND_AUTO};
-    *solver = solver_for(&data, &options);
+    if (!(*solver = solver_in_setting(q, setting, limit))) return NULL;
     const vr_result *result = vr_solve(*solver, NULL);
     for (int round = 0; way_of(number) == UPDATED && round < 3; round++) {
         revise(&seed, q);
-        assert_int_equal(vr_update(*solver, &changes, NULL), VR_OK);
+        update_in_setting(*solver, q, setting, false);
         result = vr_solve(*solver, NULL);
     }
     for (int spent = limit;
@@ -57,64 +37,35 @@ static const vr_result *solve(long number, int setting, model *q, vr_solver **so
     return result;
 }
 
-static void describe(const char *who, const vr_result *result) {
-    const char *const uniqueness[] = {"", ", unique", ", not unique"};
-    if (!result) return;
-    print_message("; %s %s", who, vr_status_name(result->status));
-    if (result->status == VR_OPTIMAL)
-        print_message(" at %.10g%s, %d digits", result->objective, uniqueness[result->uniqueness],
-                      result->digits);
-}
-
-static void try_model(run *r, long number) {
+static void try_model(tally *t, long number) {
     static model q;
     vr_solver *solvers[SETTINGS];
     const vr_result *results[SETTINGS];
-    for (int k = 0; k < SETTINGS; k++) results[k] = solve(number, k, &q, &solvers[k]);
+    for (int k = SETTINGS - 1; k >= 0; k--) results[k] = solve(number, k, &q, &solvers[k]);
+    char what[80];
+    snprintf(what, sizeof what, "seed %ld, %s, %s", number, kind_of(number)->name,
+             WAY_NAMES[way_of(number)]);
     oracle o = consult(&q);
-    for (int setting = 0; setting < SETTINGS; setting++) {
-        const verdict v = judge(&o, results[setting]);
-        r->seen[setting][v]++;
-        if (v >= (r->is_verbose ? BORDERLINE : setting ? WRONG_STATUS : INACCURATE)) {
-            print_message("seed %ld, %s, %s%s: %s", number, kind_of(number)->name,
-                          WAY_NAMES[way_of(number)], SETTING_NAMES[setting], VERDICT_NAMES[v]);
-            describe("found", results[setting]);
-            describe("truly", o.truth);
-            print_message("\n");
-        }
-        vr_solver_free(solvers[setting]);
+    for (int k = 0; k < SETTINGS; k++) {
+        if (solvers[k]) note(t, k, judge(&o, results[k]), what, results[k], o.truth);
+        vr_solver_free(solvers[k]);
     }
     dismiss(&o);
 }
 
 static void no_answer_is_wrong(void **state) {
-    run *r = *state;
-    for (long number = r->first; number < r->first + r->count; number++) try_model(r, number);
-    long wrong = 0;
-    print_message("%-20s%10s%16s%10s\n", "", "fallback", "doubles alone", "sparse");
-    for (int v = 0; v < VERDICTS; v++) {
-        print_message("%-20s%10ld%16ld%10ld\n", VERDICT_NAMES[v], r->seen[0][v], r->seen[1][v],
-                      r->seen[2][v]);
-        if (v >= WRONG_STATUS && v != WRONG_UNIQUENESS && v != OVERSTATED)
-            wrong += r->seen[0][v] + r->seen[1][v] + r->seen[2][v];
-    }
-    assert_true(r->count > 0);
-    assert_int_equal(wrong, 0);
-    for (int setting = 0; setting < SETTINGS; setting++) /* these two are estimates */
-        assert_in_range(r->seen[setting][WRONG_UNIQUENESS] + r->seen[setting][OVERSTATED], 0,
-                        r->count / 2000);
-    assert_in_range(r->seen[0][INACCURATE], 0, r->count / 500);
-    assert_in_range(r->seen[0][UNDERSTATED], 0, r->count / 20);
+    tally *t = *state;
+    for (long number = t->first; number < t->first + t->count; number++) try_model(t, number);
+    assert_tally(t, 0.002, 0.12);
 }
 
 /* Models that once got a wrong answer. */
 TEST(old_faults_stay_away) {
-    const long numbers[] = {102,  1740, 1808, 2005, 2019, 2444, 3093, 3159,  2285, 2785,
-                            3292, 4244, 5696, 5780, 6211, 7059, 7169, 13136, 15763};
-    run r = {0};
-    for (int k = 0; k < COUNT(numbers); k++) try_model(&r, numbers[k]);
-    for (int v = WRONG_STATUS; v < VERDICTS; v++) assert_int_equal(r.seen[0][v] + r.seen[1][v], 0);
-    assert_int_equal(r.seen[0][INACCURATE] + r.seen[2][WRONG_STATUS], 0);
+    const long numbers[] = {102,  902,  1740, 1808, 2005, 2019, 2444, 3093, 3159,  2285,
+                            2785, 3292, 4244, 5696, 5780, 6211, 7059, 7169, 13136, 15763};
+    tally t = {0};
+    for (int k = 0; k < COUNT(numbers); k++) try_model(&t, numbers[k]);
+    assert_tally(&t, 0, 0.5);
 }
 
 /* ---- The judge must be able to fail ---- */
@@ -171,11 +122,10 @@ TEST(the_judge_finds_each_fault) {
 }
 
 int main(int argc, char **argv) {
-    run r = {.count = argc > 1 ? strtol(argv[1], NULL, 10) : 640,
-             .first = argc > 2 ? strtol(argv[2], NULL, 10) : 0,
-             .is_verbose = argc > 2};
+    tally t = tally_for(argc, argv, 640);
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_judge_finds_each_fault),
                                        cmocka_unit_test(old_faults_stay_away),
-                                       cmocka_unit_test_prestate(no_answer_is_wrong, &r)};
+                                       cmocka_unit_test_prestate(no_answer_is_wrong, &t)};
+    if (argc > 2) cmocka_set_test_filter("no_answer_is_wrong");
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

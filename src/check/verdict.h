@@ -1,0 +1,56 @@
+/* The one place that concludes a status. It judges what a form claims on the problem as the user
+ * gave it, by sizes of its own. */
+#ifndef VR_CHECK_VERDICT_H
+#define VR_CHECK_VERDICT_H
+
+#include "check/check.h"
+#include "check/units.h"
+
+typedef enum vr_claim_kind {
+    VR_CLAIMS_OPTIMUM,
+    VR_CLAIMS_CERTIFICATE, /* in the point's ray */
+    VR_CLAIMS_RAY          /* likewise, and x meets the rows */
+} vr_claim_kind;
+
+/* What a claim of an optimum rests on. */
+typedef enum vr_grounds {
+    VR_REFINED, /* the point has converged in doubled precision */
+    VR_CLEAR,   /* it is evaluated in doubles, which will do if no sign or limit is in doubt */
+    VR_RELAXED, /* the verdict has passed it on some of the rows, and the others have y = 0 */
+    VR_PROVED   /* it has the doubles nearest to an answer in fractions; also of a ray */
+} vr_grounds;
+
+typedef struct vr_claim {
+    vr_claim_kind kind;
+    vr_grounds grounds;
+    vr_units *units;  /* that tell noise in x and y; a reduction and a proof have none */
+    double x_error;   /* as far as it is known */
+    bool is_feasible; /* a point near the origin has met the rows */
+    double objective, residual_norm; /* of an optimum that is proved */
+} vr_claim;
+
+/* Why a claim has failed. */
+typedef enum vr_objection {
+    VR_NO_OBJECTION,
+    VR_ROWS_MISS,
+    VR_SLOPES_REMAIN,
+    VR_MISSES_MATTER, /* at their prices, they change the objective */
+    VR_LIES_FAR_OUT,  /* so that its rounding could hide a contradiction */
+    VR_NOT_CLEAR,     /* doubles cannot tell */
+    VR_PROVES_NOTHING
+} vr_objection;
+
+typedef struct vr_ruling {
+    vr_status status; /* VR_INACCURATE if there is an objection */
+    vr_objection objection;
+    double rounding;     /* the change that it has made to x, relative to the largest entry */
+    bool has_ties;       /* or may have: the margins are not known to be clear */
+    bool is_blurred;     /* the rows miss by amounts that could matter beside their huge terms */
+    const char *warning; /* or NULL */
+} vr_ruling;
+
+/* If the claim holds, the point is left in doubles, within its bounds, evaluated and checked.
+ * Otherwise its x and y stay as they were. */
+vr_ruling vr_conclude(vr_judge *judge, vr_point *point, const vr_claim *claim);
+
+#endif

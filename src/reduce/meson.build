@@ -1,0 +1,1 @@
+library_sources += files('dualise.c', 'lp_dual.c', 'rows.c')
