@@ -158,6 +158,18 @@ static PyObject *solver_update(PyObject *object, PyObject *keywords) {
     return answer;
 }
 
+/* 0 is the default. Not for a repair, whose weights are no longer there to be set. */
+static PyObject *solver_set_tolerance(PyObject *object, PyObject *given) {
+    solver_object *self = (solver_object *)object;
+    vr_options options = self->options;
+    options.tolerance = PyFloat_AsDouble(given);
+    if (PyErr_Occurred() || !is_idle(&self->state)) return NULL;
+    vr_error error;
+    if (vr_set_options(self->solver, &options, &error)) return raise_error(&error);
+    self->options = options;
+    Py_RETURN_NONE;
+}
+
 static bool view_states(PyObject *held, PyObject *given, const char *name, int length,
                         const signed char **view) {
     const double *values;
@@ -198,6 +210,7 @@ static PyMethodDef methods[] = {
     {"solve", solver_solve, METH_NOARGS, NULL},
     {"solve_many", solver_solve_many, METH_O, NULL},
     {"update", solver_update, METH_O, NULL},
+    {"set_tolerance", solver_set_tolerance, METH_O, NULL},
     {"warm_start", solver_warm_start, METH_VARARGS, NULL},
     {"ranges", solver_ranges, METH_NOARGS, NULL},
     {"conflict", solver_conflict, METH_NOARGS, NULL},

@@ -18,6 +18,7 @@ PYTEST = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", "not a_problem_t
     for name in ("control", "exact", "inputs", "read", "solve")
 ]
 
+OLDEST = ["numpy==1.26.*", "jax==0.6.0"]
 TO_TEST = ["pandas", "pytest", "scipy"]
 
 LIMITED = """
@@ -69,7 +70,7 @@ def notices(package):
 
 @pytest.fixture(scope="module")
 def oldest(wheel, tmp_path_factory):
-    return python_with(tmp_path_factory.mktemp("oldest"), wheel, "numpy==1.26.*", *TO_TEST)
+    return python_with(tmp_path_factory.mktemp("oldest"), wheel, *OLDEST, *TO_TEST)
 
 
 def test_it_needs_only_numpy_and_the_base_system(wheel, package, binaries):
@@ -99,6 +100,10 @@ def test_so_has_all_that_is_linked_into_the_blas(package, notices):
 
 def test_with_the_oldest_numpy(oldest):
     run(oldest, *PYTEST)
+
+
+def test_with_the_oldest_jax(oldest):
+    run(oldest, *PYTEST[:5], ROOT / "tests" / "python" / "test_jax.py", "-k", "not every_part")
 
 
 @pytest.mark.skipif("NEWER_PYTHON" not in os.environ, reason="needs NEWER_PYTHON or micromamba")

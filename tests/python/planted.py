@@ -63,3 +63,13 @@ def central_differences(function, values, step=1e-6):
     units = np.eye(values.size).reshape(values.size, *values.shape)
     slopes = [function(values + step * unit) - function(values - step * unit) for unit in units]
     return np.reshape(slopes, values.shape) / (2 * step)
+
+
+# A, the costs, the masses and the least cost of moving thirds at 0, 1, 2 to quarters at 0, 1, 2, 3.
+# On a line that cost is the area between the two cumulative distributions.
+TRANSPORT = (
+    np.vstack([np.kron(np.eye(3), np.ones(4)), np.kron(np.ones(3), np.eye(4))]),
+    abs(np.subtract.outer(np.arange(3.0), np.arange(4.0))).ravel(),
+    np.array([1 / 3] * 3 + [1 / 4] * 4),
+    (1 / 3 - 1 / 4) + (2 / 3 - 2 / 4) + (1 - 3 / 4),
+)

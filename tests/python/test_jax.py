@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from jax.test_util import check_grads
-from planted import assert_close, smooth_problem
+from planted import TRANSPORT, assert_close, smooth_problem
 
 import vrsolve
 from vrsolve.jax import solve
@@ -85,6 +85,63 @@ def test_single_precision_stays_single():
     assert x.dtype == gradient.dtype == jnp.float32
     assert_close(gradient, [-0.5, 0])
     assert_close(solve(c=jnp.array([-1, 2]), ridge=2), [0.5, -1])
+
+
+@pytest.mark.parametrize("wrap", [lambda function: function, jax.jit])
+def test_masses_in_single_precision_agree_to_their_rounding(wrap):
+    A, costs, masses, least_cost = TRANSPORT
+    plan = wrap(lambda b: solve(c=costs, A=A, row_lower=b, row_upper=b, lower=0))
+    with pytest.warns(RuntimeWarning, match="by less than the tolerance"):
+        assert_close(costs @ plan(jnp.asarray(masses, jnp.float32)), least_cost, 1e-6)
+
+
+@pytest.fixture
+def without_doubles():
+    jax.config.update("jax_enable_x64", False)
+    yield
+    jax.config.update("jax_enable_x64", True)
+
+
+def test_constants_stay_doubles_where_jax_has_none(without_doubles):
+    f = np.array([1e9 + 1, -1e9])  # whose sum is 0 in float32
+    x = jax.jit(lambda ridge: solve(E=np.ones((2, 1)), f=f, ridge=ridge))(2.0)
+    assert x.dtype == jnp.float32
+    assert_close(x, [0.25], 1e-6)
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csr_array])
+def test_constants_are_those_of_the_time_of_the_call(form):
+    P, c = form(2 * np.eye(2)), jnp.array([-2.0, -4])
+    compiled = jax.jit(lambda c: solve(P=P, c=c))
+    assert_close(compiled(c), [1, 2])
+    _, backward = jax.vjp(lambda c: solve(P=P, c=c), c)
+    P *= 5
+    assert_close(compiled(c), [1, 2])
+    assert_close(backward(jnp.ones(2))[0], [-0.5, -0.5])
+
+
+def test_calls_outside_jit_compile_once_whatever_the_constants(caplog):
+    def count_compilations(scale):
+        caplog.clear()
+        P, upper = sp.csr_array(scale * np.eye(7)), np.full(7, 9 * scale)
+        with jax.log_compiles():
+            gradient = jax.grad(lambda c: solve(P=P, c=c, upper=upper).sum())(jnp.ones(7))
+        assert_close(gradient, np.full(7, -1 / scale))
+        return caplog.text.count("Compiling")
+
+    assert count_compilations(2.0) > 0
+    assert count_compilations(4.0) == 0
+
+
+@pytest.mark.parametrize("c", [3.0, np.float32(3), np.array([3.0])])
+def test_grad_takes_what_is_not_a_jax_array(c):
+    assert_close(jax.grad(lambda c: solve(c=c, ridge=2).sum())(c), np.full(np.shape(c), -0.5))
+
+
+@pytest.mark.parametrize("derive", [jax.jacfwd, jax.hessian, lambda f: jax.grad(jax.grad(f))])
+def test_other_derivatives_are_refused(derive):
+    with pytest.raises((TypeError, ValueError), match="(?i)jvp"):
+        derive(lambda ridge: solve(c=[1], ridge=ridge)[0])(2.0)
 
 
 @pytest.mark.parametrize(("bad", "status"), [(5.0, "infeasible"), (np.nan, "unsolved")])

@@ -10,6 +10,7 @@ from . import _core
 from ._convert import doubles, is_sparse
 from ._in_memory import status_names
 from ._keywords import Keywords
+from ._precision import allow_for_rounding
 from ._records import Array, BatchResults, ProblemError, UnsupportedError
 
 # The dimensions of each part in one problem, in the order of vr_batch.
@@ -64,6 +65,7 @@ def solve_batch(**parts: Unpack[Keywords]) -> BatchResults:
     `iteration_limit` applies to each problem, and `time_limit` to the call.
     """
     first: dict[str, Any] = dict(parts)
+    allow_for_rounding(first)
     stacks = _find_stacks(first)
     counts = {name: len(stack) for name, stack in stacks.items()}
     if not counts:

@@ -68,7 +68,7 @@ class Compressed(NamedTuple):
     """A sparse matrix as the extension takes and gives it. Only `tocsr` needs SciPy."""
 
     by_rows: bool
-    shape: tuple[int, int]
+    shape: tuple[int, ...]
     values: Array
     indices: Any
     starts: Any

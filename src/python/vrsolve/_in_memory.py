@@ -5,7 +5,7 @@ from typing import Any, NoReturn, Unpack
 
 import numpy as np
 
-from . import _core, _exact, _explain
+from . import _core, _exact, _explain, _precision
 from ._convert import doubles, is_sparse, shape_of
 from ._keywords import Changes, Keywords, Vector
 from ._problem import Problem
@@ -31,7 +31,16 @@ class Solver:
     serves one thread at a time.
     """
 
-    __slots__ = ("__weakref__", "_core", "_lengths", "_many", "_method", "_problem", "_sparse")
+    __slots__ = (
+        "__weakref__",
+        "_core",
+        "_lengths",
+        "_many",
+        "_method",
+        "_problem",
+        "_roundings",
+        "_sparse",
+    )
 
     def __init__(self, problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> None:
         matrices = {name: keywords.get(name) for name in "EPA"}
@@ -56,6 +65,10 @@ class Solver:
             self._lengths = _exact.vector_lengths(vars(problem) if problem else keywords)
             if problem is None:
                 _exact.split(keywords, self._lengths)
+        is_open = _precision.leaves_tolerance_open(keywords)
+        self._roundings = _precision.roundings(keywords) if is_open else None
+        if self._method != "exact":
+            _precision.allow_for_rounding(keywords)
         self._core = _core.Solver(problem and problem._handle, keywords, borrow)
         if start is not None:
             self.warm_start(start)
@@ -81,8 +94,13 @@ class Solver:
         many = self._many if changes.get("f") is None else self._take_many(keywords, False)
         if self._method == "exact":
             _exact.split(keywords, self._lengths)
+        elif "P" in keywords:
+            _precision.even_out(keywords)
         self._core.update(keywords)
         self._many = many
+        if self._roundings is not None:
+            self._roundings |= _precision.roundings(keywords)
+            self._core.set_tolerance(max(self._roundings.values(), default=0.0))
 
     def warm_start(
         self, x: Result | Vector = None, *, column_states: Vector = None, row_states: Vector = None
@@ -153,6 +171,7 @@ def solve_in_memory(problem: Problem | None, keywords: Any) -> Result | Any:
     """One solve, on the arrays where they are. It uses up `keywords`."""
     is_one_fit = "f" not in keywords or getattr(keywords["f"], "ndim", None) == 1
     if problem is None and is_one_fit and HANDLED_HERE.isdisjoint(keywords):
+        _precision.allow_for_rounding(keywords)
         return _core.Solver(None, keywords, True).solve()  # a tenth of a small solve's time
     solver = Solver.__new__(Solver)
     solver._set_up(problem, keywords, True)

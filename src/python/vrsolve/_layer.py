@@ -2,18 +2,23 @@
 
 import warnings
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from ._batch import PARTS, part_as_doubles, run_batch
-from ._convert import is_sparse
+from ._convert import Compressed, compress, is_sparse
 from ._explain import describe
 from ._in_memory import status_names
+from ._precision import CONSTRAINTS, widen_tolerance
 from ._records import Array, ProblemError
 
 Shape = tuple[int, ...]
+
+# The entries of each dense part in C's order, and the three arrays of each sparse one.
+Constants = Mapping[str, Any]
 
 
 def _shapes_in_one_problem(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
@@ -37,8 +42,30 @@ def _shapes_in_one_problem(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
     return needed
 
 
+def _copy(part: Any, name: str) -> Any:
+    if is_sparse(part) and PARTS[name] == 2:
+        by_rows, shape, *arrays = compress(part, name)
+        return Compressed(by_rows, shape, *map(np.copy, arrays))
+    return part_as_doubles(part, name).copy()
+
+
+def split(keywords: Mapping[str, Any], variables: Collection[str]) -> tuple["Layer", Constants]:
+    """The layer in these variables, and copies of the other parts: the caller may change those
+    before a backward pass, or a compiled one, runs."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    options = {name: value for name, value in given.items() if name not in PARTS}
+    widen_tolerance(options, [given.get(name) for name in CONSTRAINTS])
+    parts = {name: part for name, part in given.items() if name in PARTS}
+    copies = {name: _copy(part, name) for name, part in parts.items() if name not in variables}
+    shapes = {name: tuple(part.shape) for name, part in (parts | copies).items()}
+    by_rows = {name: M.by_rows for name, M in copies.items() if is_sparse(M)}
+    constants = copies | {name: copies[name][2:] for name in by_rows}
+    return Layer(options, shapes, by_rows), constants
+
+
+@dataclass
 class Layer:
-    """The map from some parts, the variables, to x. All other keywords are constant.
+    """The map from the parts to x. It holds none of them, so equal layers do the same.
 
     Axes before a part's own are broadcast against those of the others, and make up the batch. In a
     call, all variables and dx may have still more axes in front, equally many, as under jax.vmap.
@@ -46,16 +73,14 @@ class Layer:
     Both passes return NaNs for a problem without an answer, and then also a complaint.
     """
 
-    def __init__(self, keywords: Mapping[str, Any], variables: Collection[str]) -> None:
-        given = {name: value for name, value in keywords.items() if value is not None}
-        self.options = {name: value for name, value in given.items() if name not in PARTS}
-        self.constants = {
-            name: value if is_sparse(value) and PARTS[name] == 2 else part_as_doubles(value, name)
-            for name, value in given.items()
-            if name in PARTS and name not in variables
-        }
-        parts = {name: given[name] for name in variables} | self.constants
-        self.shapes = {name: tuple(part.shape) for name, part in parts.items()}
+    options: dict[str, Any]
+    shapes: dict[str, Shape]
+    by_rows: dict[str, bool]  # of each sparse matrix
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.shapes.items()))
+
+    def __post_init__(self) -> None:
         self.own = _shapes_in_one_problem(self.shapes)
         leading = {name: s[: max(len(s) - PARTS[name], 0)] for name, s in self.shapes.items()}
         try:
@@ -69,22 +94,24 @@ class Layer:
         """Raises now what either pass would raise about them."""
         run_batch(dict(self.options), {"c": np.empty((0, 1))}, 0)
 
-    def forward(self, variables: Mapping[str, Any]) -> tuple[Array, str | None]:
+    def forward(
+        self, constants: Constants, variables: Mapping[str, Any]
+    ) -> tuple[Array, str | None]:
         outer = self._outer(variables)
-        x, *_, outcomes, remark = self._run(variables, outer)
+        x, *_, outcomes, remark = self._run(constants, variables, outer)
         status = status_names(outcomes[:, 0])
         x[status != "optimal"] = np.nan
         complaint = self._complain(status != "optimal", "optimum", status, remark, outer)
         return x.reshape(outer + self.x_shape), complaint
 
     def backward(
-        self, variables: Mapping[str, Any], dx: Any, wanted: Collection[str]
+        self, constants: Constants, variables: Mapping[str, Any], dx: Any, wanted: Collection[str]
     ) -> tuple[dict[str, Array], str | None]:
         """The gradient of (dx * x).sum() with respect to each variable that is wanted."""
         outer = np.broadcast_shapes(self._outer(variables), dx.shape[: -len(self.x_shape)])
         dx = np.ascontiguousarray(np.broadcast_to(dx, outer + self.x_shape), np.float64)
         request = dx, dict.fromkeys((*wanted, "c"))  # c's shows which problems have none
-        *_, arrays, caveats, outcomes, remark = self._run(variables, outer, request)
+        *_, arrays, caveats, outcomes, remark = self._run(constants, variables, outer, request)
         if count := np.count_nonzero(caveats):
             reasons = describe(np.bitwise_or.reduce(caveats))
             warnings.warn(f"in {count} of {len(caveats)} problems, {reasons}", RuntimeWarning, 2)
@@ -102,12 +129,16 @@ class Layer:
         shape = self.shapes[name]
         return (1,) * (len(self.batch) + PARTS[name] - len(shape)) + shape
 
-    def _run(self, variables: Mapping[str, Any], outer: Shape, request: Any = None) -> list[Any]:
+    def _run(
+        self, constants: Constants, variables: Mapping[str, Any], outer: Shape, request: Any = None
+    ) -> list[Any]:
         shared, stacks, count = dict(self.options), {}, prod(outer + self.batch)
-        for name, part in (self.constants | dict(variables)).items():
-            if is_sparse(part):
-                shared[name] = part
+        for name, part in {**constants, **variables}.items():
+            if name in self.by_rows:
+                shared[name] = Compressed(self.by_rows[name], self.shapes[name], *part)
                 continue
+            if name in constants:
+                part = part.reshape(self.shapes[name])
             array, own = np.asarray(part, np.float64), self.own[name]
             if name == "P":
                 array = array + array.swapaxes(-1, -2)

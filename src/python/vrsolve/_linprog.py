@@ -9,6 +9,7 @@ from ._convert import doubles, is_sparse, unmasked
 from ._foreign import has_crossed_limits, solve_as, stack_rows
 from ._keywords import Matrix, Vector
 from ._linprog_options import keywords_for, warn
+from ._precision import widen_tolerance
 from ._records import Array, OptimizeResult, ProblemError, Result, UnsupportedError
 
 NAMES = {"A": ("A_ub", "A_eq"), "x": "x0", "iteration_limit": "maxiter"}
@@ -135,6 +136,7 @@ def linprog(
     )
     is_highs = method.lower().startswith("highs")
     data.update(keywords_for(options or {}, is_highs), c=c)
+    widen_tolerance(data, (A_ub, b_ub, A_eq, b_eq, bounds))
     data["warm_start"] = None if x0 is None else _finite_vector(x0, "x0")
     data["lower"], data["upper"] = _bounds(bounds, len(c))
     limits = _limits(data, HIGHS_INFINITY if is_highs else np.inf)

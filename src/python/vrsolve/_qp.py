@@ -11,6 +11,7 @@ import numpy as np
 from ._convert import doubles, is_sparse
 from ._foreign import has_crossed_limits, solve_as, stack_rows, translate
 from ._keywords import Matrix, Vector
+from ._precision import widen_tolerance
 from ._records import Array, NotConvexError, ProblemError, Result
 
 NAMES: dict[str, Any] = {"E": "R", "f": "s", "weights": "W", "c": "q", "lower": "lb", "upper": "ub"}
@@ -103,6 +104,7 @@ def _solve(
     data, inequalities = stack_rows(_rows(G, h, "Gh", columns), _rows(A, b, "Ab", columns))
     lb, ub = _vector(lb, "lb", columns, -np.inf), _vector(ub, "ub", columns, np.inf)
     data.update(translate(options), **objective, lower=lb, upper=ub)
+    widen_tolerance(data, constraints)
     if initvals is not None:
         data["warm_start"] = _vector(initvals, "initvals", columns)
     if "E" in data and "P" in data:

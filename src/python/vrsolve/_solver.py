@@ -33,7 +33,7 @@ def solve(problem: Problem | None = None, /, **keywords: Unpack[Keywords]) -> Re
         uncertainty      of E and f, as a share of each column's length; `digits` allows for it
         method           "default", "exact", "paper" or "feasibility"
         backend          "auto", "dense" or "sparse": the factorisation (the cheaper one)
-        tolerance        of the final check, relative (1e-9)
+        tolerance        of the final check, relative (1e-9; 1e-6 for constraints in float32)
         iteration_limit  in changes of the active set and interior-point steps
         time_limit       in seconds
         progress         gets a Progress about every 50 ms, and returns True to stop the solve

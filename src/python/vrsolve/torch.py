@@ -1,16 +1,19 @@
 """`solve` as a function that PyTorch can differentiate."""
 
+from collections.abc import Callable
 from functools import reduce
-from typing import Any, Unpack
+from typing import Any, NoReturn, TypeVar, Unpack, cast
 
 import torch
 
 from ._batch import PARTS
 from ._keywords import Keywords
-from ._layer import Layer
+from ._layer import Constants, Layer, split
 from ._records import Array
 
 __all__ = ["solve"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _doubles(tensor: Any) -> Any:
@@ -21,12 +24,46 @@ def _arrays(names: list[str], tensors: Any) -> dict[str, Array]:
     return dict(zip(names, map(_doubles, tensors), strict=True))
 
 
+def _uncompiled(function: Function) -> Function:
+    """Has torch.compile, where there is one, call this as it is and not trace it."""
+    compiler = getattr(torch, "compiler", None)
+    return cast(Function, compiler.disable(function)) if compiler else function
+
+
+class _Gradients(torch.autograd.Function):  # type: ignore[misc]
+    """The backward pass, as a node of the graph that refuses to be differentiated.
+
+    `once_differentiable` cuts the graph instead, so a second derivative comes out as 0."""
+
+    @staticmethod
+    def forward(context: Any, solved: Any, dx: Any, *tensors: Any) -> tuple[Any, ...]:
+        names, needs = solved.names, solved.needs_input_grad[-len(tensors) :]
+        wanted = [name for name, is_needed in zip(names, needs, strict=True) if is_needed]
+        variables = _arrays(names, tensors)
+        found, complaint = solved.layer.backward(solved.constants, variables, _doubles(dx), wanted)
+        if complaint:
+            raise RuntimeError(complaint)
+        return tuple(
+            torch.from_numpy(found[name]).to(tensor) if name in found else None
+            for name, tensor in zip(names, tensors, strict=True)
+        )
+
+    @staticmethod
+    def backward(context: Any, *unused: Any) -> NoReturn:
+        raise NotImplementedError(
+            "the gradient of vrsolve.torch.solve cannot be differentiated, as a second derivative "
+            "or torch.autograd.functional.jvp needs"
+        )
+
+
 class _Solve(torch.autograd.Function):  # type: ignore[misc]
     @staticmethod
-    def forward(context: Any, layer: Layer, names: list[str], *tensors: Any) -> Any:
-        context.layer, context.names = layer, names
+    def forward(
+        context: Any, layer: Layer, constants: Constants, names: list[str], *tensors: Any
+    ) -> Any:
+        context.layer, context.constants, context.names = layer, constants, names
         context.save_for_backward(*tensors)
-        x, complaint = layer.forward(_arrays(names, tensors))
+        x, complaint = layer.forward(constants, _arrays(names, tensors))
         if complaint:
             raise RuntimeError(complaint)
         types = [t.dtype for t in tensors if t.is_floating_point()] or [torch.get_default_dtype()]
@@ -34,21 +71,12 @@ class _Solve(torch.autograd.Function):  # type: ignore[misc]
         return torch.as_tensor(x, dtype=reduce(torch.promote_types, types), device=device)
 
     @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
+    @_uncompiled
     def backward(context: Any, dx: Any) -> tuple[Any, ...]:
-        names, tensors = context.names, context.saved_tensors
-        needs = zip(names, context.needs_input_grad[2:], strict=True)
-        wanted = [name for name, is_needed in needs if is_needed]
-        found, complaint = context.layer.backward(_arrays(names, tensors), _doubles(dx), wanted)
-        if complaint:
-            raise RuntimeError(complaint)
-        gradients = (
-            torch.from_numpy(found[name]).to(tensor) if name in found else None
-            for name, tensor in zip(names, tensors, strict=True)
-        )
-        return None, None, *gradients
+        return None, None, None, *_Gradients.apply(context, dx, *context.saved_tensors)
 
 
+@_uncompiled
 def solve(**keywords: Unpack[Keywords]) -> Any:
     """The optimal x, as a function of the parts that are tensors. It takes the keywords of
     `vrsolve.solve_batch`.
@@ -63,4 +91,4 @@ def solve(**keywords: Unpack[Keywords]) -> Any:
     for name, tensor in tensors.items():
         if tensor.is_complex() or tensor.layout != torch.strided:
             raise TypeError(f"{name} must be a dense tensor of real numbers")
-    return _Solve.apply(Layer(keywords, tensors), list(tensors), *tensors.values())
+    return _Solve.apply(*split(keywords, tensors), list(tensors), *tensors.values())

@@ -1,9 +1,13 @@
 """vrsolve.torch, against planted solutions, closed forms and finite differences."""
 
+import warnings
+
 import numpy as np
 import pytest
+import scipy.sparse as sp
 import torch
-from planted import assert_close, smooth_problem
+from planted import TRANSPORT, assert_close, smooth_problem
+from torch.autograd import functional
 
 from vrsolve.torch import solve
 
@@ -69,6 +73,57 @@ def test_a_part_that_changed_since_the_solve_is_noticed():
     c += 1
     with pytest.raises(RuntimeError, match="inplace"):
         x.sum().backward()
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csr_array])
+def test_constants_are_those_of_the_time_of_the_solve(form):
+    P, c = form(2 * np.eye(2)), variable([-2, -4])
+    x = solve(P=P, c=c)
+    P *= 5
+    x.sum().backward()
+    assert_close(c.grad.numpy(), [-0.5, -0.5])
+
+
+def first(ridge):
+    """−1 / ridge."""
+    return solve(c=np.ones(1), ridge=ridge)[0]
+
+
+def penalty(function, ridge):
+    (slope,) = torch.autograd.grad(function(ridge), ridge, create_graph=True)
+    assert_close(slope.item(), 0.25)
+    return torch.autograd.grad(slope**2 + ridge, ridge)
+
+
+@pytest.mark.parametrize("derive", [functional.hessian, functional.jvp, functional.hvp, penalty])
+def test_the_derivative_of_a_gradient_is_refused(derive):
+    with pytest.raises(NotImplementedError, match="cannot be differentiated"):
+        derive(first, variable(2))
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float16, torch.bfloat16])
+def test_masses_agree_to_their_rounding(dtype):
+    A, costs, masses, least_cost = TRANSPORT
+    b = torch.tensor(masses).to(dtype)
+    with pytest.warns(RuntimeWarning, match="by less than the tolerance"):
+        x = solve(c=costs, A=A, row_lower=b, row_upper=b, lower=0)
+    assert_close(costs @ x.double().numpy(), least_cost, 4 * torch.finfo(dtype).eps)
+
+
+@pytest.mark.skipif(not hasattr(torch, "compiler"), reason="this PyTorch has no torch.compile")
+def test_a_compiled_step_with_numpy_constants():
+    P, c = 2 * np.eye(2), variable([-1, 2])
+
+    @torch.compile(backend="aot_eager")
+    def step(c):
+        x = solve(P=P, c=2 * c, lower=np.zeros(2)) + 1
+        x.sum().backward()
+        return x
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the compiler sets off some of PyTorch's own
+        assert_close(step(c).detach().numpy(), [2, 1])
+    assert_close(c.grad.numpy(), [-1, 0])
 
 
 @pytest.mark.parametrize("P", [torch.eye(2).to_sparse(), torch.eye(2, dtype=torch.complex64)])
