@@ -266,6 +266,59 @@ def test_a_solved_problem_can_be_pickled():
     assert_close(pickle.loads(pickle.dumps(problem)).solve(solver=VRSOLVE()), value)
 
 
+@pytest.mark.parametrize("term", [fit, cp.sum_squares, cp.norm1, lambda x: cp.quad_form(x, S)])
+@pytest.mark.parametrize(("sign", "sense"), [(1, cp.Minimize), (-1, cp.Maximize)])
+def test_a_weight_whose_sign_is_wrong_by_what_cvxpy_allows_is_zero(term, sign, sense):
+    x, weight = cp.Variable(6), cp.Parameter(nonneg=sign > 0, nonpos=sign < 0, value=-sign * 1e-12)
+    problem = cp.Problem(sense(weight * term(x) + sign * C @ x), [cp.abs(x) <= 1])
+    assert_close(problem.solve(solver=VRSOLVE()), -sign * abs(C).sum(), 1e-9)
+    assert_close(x.value, -np.sign(C))
+
+
+@pytest.mark.parametrize("M", [[[1, 0], [0, -1e-11]], [[1, 3e-6], [3e-6, 0]]])
+@pytest.mark.parametrize("form", [np.array, lambda M: cp.Parameter((2, 2), PSD=True, value=M)])
+@pytest.mark.parametrize("centre", [0, 0.25])
+def test_a_matrix_that_cvxpy_takes_for_semidefinite_is_so(M, form, centre):
+    x = cp.Variable(2)
+    objective = cp.quad_form(x - centre if centre else x, form(np.array(M))) + cp.sum(x)
+    cp.Problem(cp.Minimize(objective), [x >= -1]).solve(solver=VRSOLVE(), ignore_dpp=True)
+    assert_close(x.value, [centre - 0.5, -1], 1e-5)
+
+
+def test_the_values_of_the_variables_are_a_warm_start():
+    def iterations(**options):
+        assert_close(problem.solve(solver=VRSOLVE(), **options), optimum, 1e-8)
+        return problem.solver_stats.num_iters
+
+    W = cp.Variable((6, 3))
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(X @ W - Y)), [W >= 0, W <= 0.1])
+    optimum = peer(problem)
+    cold, best = iterations(warm_start=False), W.value
+    problem = cp.Problem(problem.objective, problem.constraints)
+    assert iterations() < cold / 2
+    W.value = 0.1 - best
+    assert iterations() > cold / 2
+    W.value = best
+    assert iterations(warm_start=False) == cold
+
+
+def test_once_registered_it_goes_by_name_and_is_no_default():
+    code = """if True:
+        import cvxpy as cp, vrsolve.cvxpy
+        assert "VRSOLVE" not in cp.installed_solvers()
+        vrsolve.cvxpy.register()
+        vrsolve.cvxpy.register()
+        assert cp.installed_solvers().count("VRSOLVE") == 1
+        x = cp.Variable()
+        for objective in cp.square(x), cp.abs(x):
+            problem = cp.Problem(cp.Minimize(objective), [x >= 1])
+            for name in "VRSOLVE", "vrsolve", None:
+                assert abs(problem.solve(solver=name) - 1) < 1e-4
+                assert (problem.solver_stats.solver_name == "VRSOLVE") == bool(name)
+    """
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_refusals():
     x = cp.Variable(2)
     for problem, words in (

@@ -144,6 +144,7 @@ def test_nothing_leaks():
         ({"E": [[1]], "A": [[1, 2]]}, ValueError, "A"),
         ({"f": [1]}, ValueError, "f is given without E"),
         ({"c": [1], "row_upper": 1}, ValueError, "row_upper is given without A"),
+        ({"E": [[1]], "f": [[[1]]]}, ValueError, "f must have 1 or 2 dimensions, not 3"),
         ({"c": [[1, 2]]}, ValueError, "c must have 1 dimension"),
         ({"c": ["one"]}, ValueError, "c must be an array"),
         ({"lower": [0, 2], "upper": 1}, ValueError, r"lower\[1\]"),

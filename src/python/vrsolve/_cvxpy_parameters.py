@@ -25,13 +25,21 @@ def _matrix(tensor: Any, parameters: Array, columns: int) -> tuple[Any, Array]:
     return csc_array(parts, (shape[0], columns)), last
 
 
+def _value_of(parameter: Any) -> Any:
+    """CVXPY lets a value have the wrong sign by 1e-10, but relies on the sign for convexity."""
+    value = np.array(parameter.value)
+    if parameter.is_nonneg():
+        return np.maximum(value, 0)
+    return np.minimum(value, 0) if parameter.is_nonpos() else value
+
+
 def evaluate(problem: Any) -> tuple[Any, Array, float, Any, Array]:
     """P, c, the offset, A and b of a ParamConeProg, whose constraints are on A x + b."""
     parameters = get_parameter_vector(
         problem.total_param_size,
         problem.param_id_to_col,
         problem.param_id_to_size,
-        lambda key: np.array(problem.id_to_param[key].value),
+        lambda key: _value_of(problem.id_to_param[key]),
     )
     parameters = np.ones(1) if parameters is None else parameters  # 1 is always the last
     columns, costs = problem.x.size, problem.q @ parameters

@@ -76,7 +76,9 @@ class Solver:
     def _take_many(self, keywords: Any, borrow: bool) -> Array | None:
         """Takes out a 2-D f, and leaves a stand-in so that its length is still checked."""
         f = keywords["f"]
-        if len(shape_of(f)) != 2:
+        if (dimensions := len(shape_of(f))) > 2:
+            raise ProblemError(f"f must have 1 or 2 dimensions, not {dimensions}")
+        if dimensions < 2:
             return None
         if self._method not in (None, "default"):
             raise UnsupportedError(f"method={self._method!r} takes one right-hand side at a time")

@@ -130,6 +130,10 @@ class Reduction:
                 parts["c"] -= (costs * p.A.data[self._residual_places]) @ E
         return parts
 
+    def point(self, whole: Array) -> Array:
+        """The part of an x of p that the smaller problem has."""
+        return whole[self._columns]
+
     def _row_duals(self, p: Program, y: Array, z: Array) -> Array:
         """With each reduced cost moved to the first row that set the bound it pushes against."""
         duals, costs = np.zeros(len(self._rows)), np.zeros(len(self._columns))

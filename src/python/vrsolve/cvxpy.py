@@ -1,4 +1,4 @@
-"""vrsolve as a solver of CVXPY: `problem.solve(solver=VRSOLVE())`."""
+"""vrsolve as a solver of CVXPY: `problem.solve(solver=VRSOLVE())`, or by name after `register`."""
 
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -8,9 +8,10 @@ import numpy as np
 from cvxpy import settings
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import defines
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, diags_array
 
 from ._core import VERSION
 from ._cvxpy_parameters import evaluate
@@ -19,7 +20,7 @@ from ._in_memory import Solver
 from ._lifted import Program, Reduction
 from ._records import Array, ProblemError, Progress, Result
 
-__all__ = ["VRSOLVE"]
+__all__ = ["VRSOLVE", "register"]
 
 STATUSES = {
     "optimal": settings.OPTIMAL,
@@ -29,6 +30,10 @@ STATUSES = {
 } | dict.fromkeys(("iteration_limit", "time_limit", "interrupted"), settings.USER_LIMIT)
 
 NEARLY_OPTIMAL = 1e-5  # what CVXPY asks of OSQP; a point with larger errors is a failure
+
+# How far CVXPY lets an eigenvalue of a semidefinite matrix lie below 0. P is twice that matrix.
+NEARLY_CONVEX = 2 * settings.PSD_NSD_PROJECTION_TOL
+MOST_COUPLED = 2000  # variables whose eigenvectors take about a second
 
 PASSED_ON = ("backend", "progress")  # beside the options that `translate` knows
 EXTRA_STATS = ("status", "residuals", "backend", "exact_fallback", "warnings")
@@ -57,6 +62,7 @@ class _Session:
         self._parts: dict[str, Any] = {}
         self._options: dict[str, Any] = {}
         self._last: Result | None = None
+        self._values: Array | None = None  # that the last answer gave the variables
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Session, ()  # so that a solved problem can still be copied and pickled
@@ -84,15 +90,33 @@ class _Session:
         self._parts, self._options = parts, options
         return solver
 
-    def solve(self, p: Program, options: dict[str, Any]) -> _Answer:
+    def _is_new(self, values: Array) -> bool:
+        """Whether any are given that are not our last answer, whose active set is worth more."""
+        is_given, last = np.isfinite(values), self._values
+        if last is not None and len(last) == len(values):
+            is_given &= values != last
+        return bool(is_given.any())
+
+    def solve(self, p: Program, options: dict[str, Any], values: Array | None) -> _Answer:
+        try:
+            return self._solve(p, options, values)
+        except ProblemError:
+            if (P := _semidefinite(p.P)) is None:
+                raise
+        return self._solve(p._replace(P=P), options, values)
+
+    def _solve(self, p: Program, options: dict[str, Any], values: Array | None) -> _Answer:
         started, earlier = perf_counter(), self._solver
         if has_crossed_limits(p._asdict()):
             return _Answer(settings.INFEASIBLE)
         reduction, parts = self._reduce(p)
         solver = self._set_up(reduction, parts, options)
+        if values is not None and self._is_new(values):
+            solver.warm_start(reduction.point(np.where(np.isfinite(values), values, 0)))
         ready = perf_counter()
         result = self._last = solver.solve()
         answer = _answer(result, reduction, p)
+        self._values = answer.x
         extra = {name: getattr(result, name) for name in EXTRA_STATS}
         answer.statistics = {
             settings.SETUP_TIME: ready - started,
@@ -125,6 +149,34 @@ def _symmetric(P: Any) -> Any:
     return csc_array((np.tile(P.data / 2, 2), places), P.shape)
 
 
+def _semidefinite(P: Any) -> Any:
+    """The nearest such matrix, if P falls short of it by what CVXPY allows, or else None."""
+    entries = P.tocoo()
+    coupled = np.unique(entries.row[entries.row != entries.col])
+    if len(coupled) > MOST_COUPLED or not np.isfinite(P.data).all():
+        return None
+    alone = P.diagonal()
+    alone[coupled] = 0
+    values, vectors = np.linalg.eigh(P[coupled][:, coupled].toarray())
+    spectrum = np.r_[alone, values]
+    if not -NEARLY_CONVEX * spectrum.max(initial=1) <= spectrum.min(initial=0) < 0:
+        return None
+    root = vectors * np.sqrt(np.maximum(values, 0))
+    places = np.repeat(coupled, len(coupled)), np.tile(coupled, len(coupled))
+    block = csc_array(((root @ root.T).ravel(), places), P.shape)
+    return csc_array(block + diags_array(np.maximum(alone, 0)))
+
+
+def _values(problem: Any) -> Array:
+    """Of the variables of a ParamConeProg, with NaN where they have none."""
+    values = np.full(problem.x.size, np.nan)
+    for variable in problem.variables:
+        if variable.value is not None:
+            first = problem.var_id_to_col[variable.id]
+            values[first : first + variable.size] = np.ravel(variable.value, "F")
+    return values
+
+
 def _program(data: dict[str, Any]) -> Program:
     """CVXPY's rows are A x + b = 0, and then A x + b ≥ 0."""
     lower = -data[settings.B]
@@ -146,8 +198,8 @@ class VRSOLVE(QpSolver):  # type: ignore[misc]
     """Solves every problem that CVXPY reduces to an LP or a QP.
 
     `problem.solve` passes on `time_limit`, `iteration_limit` (or `max_iter`), `tolerance`,
-    `backend`, `exact_fallback` and `progress`. When only parameters have changed, it starts from
-    the last active set, unless `warm_start=False`.
+    `backend`, `exact_fallback` and `progress`. Unless `warm_start=False`, it starts from any
+    values that you have given the variables, or else from the last active set.
     """
 
     # With True, CVXPY 1.9 also infers bounds for its own variables, and gets them wrong for such
@@ -199,8 +251,9 @@ class VRSOLVE(QpSolver):  # type: ignore[misc]
         if not warm_start or self.name() not in cache:
             cache[self.name()] = _Session()
         session: _Session = cache[self.name()]
+        values = _values(data[settings.PARAM_PROB]) if warm_start else None
         try:
-            answer = session.solve(_program(data), _options(solver_opts, verbose))
+            answer = session.solve(_program(data), _options(solver_opts, verbose), values)
         except ProblemError as error:
             raise SolverError(f"vrsolve: {error}") from error
         if verbose:
@@ -220,3 +273,16 @@ class VRSOLVE(QpSolver):  # type: ignore[misc]
         value = solution.objective + inverse_data[settings.OFFSET]
         primal = {inverse_data[self.VAR_ID]: solution.x}
         return Solution(solution.status, value, primal, duals, solution.statistics)
+
+
+def register() -> None:
+    """Makes CVXPY take `solver="VRSOLVE"`, and list that name in `installed_solvers()`.
+
+    Call it before you import a package that keeps that list, as skfolio does. CVXPY's default
+    solvers stay as they are.
+    """
+    solver = VRSOLVE()
+    defines.SOLVER_MAP_QP[solver.name()] = solver
+    for names in defines.QP_SOLVERS, defines.INSTALLED_SOLVERS:
+        if solver.name() not in names:
+            names.append(solver.name())
