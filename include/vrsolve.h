@@ -551,13 +551,22 @@ typedef struct vr_write_options {
 /* Writes a model for other solvers, gzipped if the name ends in .gz. Every double is written
  * unrounded; `exact` numbers are not. The problem's own rows and columns come first, and after them
  * those that stand for E and for what else the format lacks. A name that the format cannot hold is
- * changed, with a warning. A failure leaves any old file whole. options may be NULL. */
+ * changed, with a warning. The file is saved as by vr_save. options may be NULL. */
 VR_API vr_code vr_write_sized(const vr_problem *problem, const char *path,
                               const vr_write_options *options, size_t size, vr_error *error);
 static inline vr_code vr_write(const vr_problem *problem, const char *path,
                                const vr_write_options *options, vr_error *error) {
     return vr_write_sized(problem, path, options, sizeof *options, error);
 }
+
+/* Saves any bytes, all or none: they go to a new file, which then takes the name of any old one,
+ * and its owner, group, permissions and ACL. Where the system does not allow that, access is
+ * narrowed. Links are followed, also to a file that is not there yet. A pipe, a device or a link to
+ * an open descriptor, such as /dev/stdout, is written as it is. */
+VR_API vr_code vr_save(const char *path, const void *bytes, size_t size, vr_error *error);
+
+/* Fails where vr_save could not begin, and changes no file. A pipe is opened and closed. */
+VR_API vr_code vr_check_save(const char *path, vr_error *error);
 
 /* ---- Tables -------------------------------------------------------------------------------- */
 

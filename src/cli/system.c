@@ -1,9 +1,7 @@
 #include "system.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -69,46 +67,12 @@ bool is_printed_to(const char *path) {
     return is_stream(path, STDOUT_FILENO) || is_stream(path, STDERR_FILENO);
 }
 
-static mode_t default_mode(void) {
-    const mode_t mask = umask(0);
-    umask(mask);
-    return 0666 & ~mask;
+bool open_buffer(buffer *text) {
+    text->stream = open_memstream(&text->bytes, &text->size);
+    return text->stream;
 }
 
-static char *joined(const char *start, size_t length, const char *end) {
-    char *text = malloc(length + strlen(end) + 1);
-    if (text) sprintf(text, "%.*s%s", (int)length, start, end);
-    return text;
-}
-
-destination begin_file(const char *path) {
-    struct stat old;
-    const bool exists = stat(path, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode)) return (destination){.file = fopen(path, "w")};
-    if (exists && access(path, W_OK) != 0) return (destination){0};
-    destination to = {.path = exists ? realpath(path, NULL) : joined(path, strlen(path), "")};
-    if (!to.path) return to;
-    const char *slash = strrchr(to.path, '/');
-    to.temporary = joined(to.path, slash ? (size_t)(slash + 1 - to.path) : 0, ".vrsolve-XXXXXX");
-    const int file = to.temporary ? mkstemp(to.temporary) : -1;
-    if (file < 0) return to;
-    fchmod(file, exists ? old.st_mode & 0777 : default_mode());
-    to.file = fdopen(file, "w");
-    if (!to.file) unlink(to.temporary);
-    return to;
-}
-
-int finish_file(destination to, bool keep) {
-    int cause = errno ? errno : EIO;
-    if (to.file) {
-        const bool written = fflush(to.file) == 0 && !ferror(to.file) &&
-                             (!to.temporary || !keep || fsync(fileno(to.file)) == 0);
-        const bool done = fclose(to.file) == 0 && written &&
-                          (!to.temporary || !keep || rename(to.temporary, to.path) == 0);
-        cause = done ? 0 : errno ? errno : EIO;
-        if (to.temporary && (cause || !keep)) unlink(to.temporary);
-    }
-    free(to.path);
-    free(to.temporary);
-    return cause;
+bool close_buffer(buffer *text) {
+    const bool is_whole = !ferror(text->stream);
+    return fclose(text->stream) == 0 && is_whole && text->bytes;
 }

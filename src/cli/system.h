@@ -23,17 +23,15 @@ bool is_same_file(const char *path, const char *other);
 /* Whether standard output or standard error has been redirected there. */
 bool is_printed_to(const char *path);
 
-/* A new file that is written beside the old one, and then takes its name. */
-typedef struct destination {
-    char *path;      /* with links followed */
-    char *temporary; /* NULL for a special file, which is written as it is */
-    FILE *file;
-} destination;
+/* A stream that gathers what is printed to it. */
+typedef struct buffer {
+    FILE *stream;
+    char *bytes; /* once it is closed; for the caller to free */
+    size_t size;
+} buffer;
 
-/* Leaves `file` NULL, and the cause in errno, if it fails. */
-destination begin_file(const char *path);
-
-/* Returns 0, or why the file was not written. */
-int finish_file(destination to, bool keep);
+/* Each leaves the cause in errno if it fails. */
+bool open_buffer(buffer *text);
+bool close_buffer(buffer *text);
 
 #endif

@@ -1,4 +1,5 @@
-/* system.h on Windows. windows.manifest makes UTF-8 the code page of arguments and paths. */
+/* system.h on Windows. windows.manifest makes UTF-8 the code page of arguments and paths, and
+ * lets paths be long. */
 #include "system.h"
 
 #ifdef _WIN32
@@ -77,9 +78,11 @@ bool errors_go_to_terminal(void) {
 
 /* ---- Files --------------------------------------------------------------------------------- */
 
-/* For questions only. */
+/* For questions only. Only the wide functions take a path beyond MAX_PATH. */
 static HANDLE look_at(const char *path) {
-    return CreateFileA(path, 0, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
+    wchar_t wide[LONGEST_PATH];
+    if (!MultiByteToWideChar(CP_ACP, 0, path, -1, wide, LONGEST_PATH)) return INVALID_HANDLE_VALUE;
+    return CreateFileW(wide, 0, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
                        OPEN_EXISTING, 0, NULL);
 }
 
@@ -115,73 +118,24 @@ bool is_printed_to(const char *path) {
     return is_at(path, handle_of(stdout)) || is_at(path, handle_of(stderr));
 }
 
-/* A file that is new, or on a drive that cannot say, keeps the path that was given. */
-static char *with_links_followed(const char *path) {
-    char final[LONGEST_PATH];
-    HANDLE file = look_at(path);
-    if (file == INVALID_HANDLE_VALUE) return _strdup(path);
-    const DWORD length = GetFinalPathNameByHandleA(file, final, sizeof final, 0);
-    CloseHandle(file);
-    return _strdup(length && length < sizeof final ? final : path);
+/* Windows has no stream in memory, but it keeps a short-lived file there while it can. */
+bool open_buffer(buffer *text) {
+    wchar_t folder[MAX_PATH + 1], path[MAX_PATH];
+    errno = EACCES;
+    if (!GetTempPathW(MAX_PATH + 1, folder) || !GetTempFileNameW(folder, L"vr", 0, path))
+        return false;
+    text->stream = _wfopen(path, L"w+bTD");
+    return text->stream;
 }
 
-/* While the file is empty. Some file systems keep none. */
-static void copy_permissions(const char *from, const char *to) {
-    DWORD size = 0;
-    GetFileSecurityA(from, DACL_SECURITY_INFORMATION, NULL, 0, &size);
-    void *found = size ? malloc(size) : NULL;
-    if (found && GetFileSecurityA(from, DACL_SECURITY_INFORMATION, found, size, &size))
-        SetFileSecurityA(to, DACL_SECURITY_INFORMATION, found);
-    free(found);
-}
-
-static int open_beside(destination *to) {
-    size_t folder = strlen(to->path);
-    while (folder && !strchr("/\\:", to->path[folder - 1])) folder--;
-    to->temporary = malloc(folder + 48);
-    for (int attempt = 0; to->temporary; attempt++) {
-        sprintf(to->temporary, "%.*s.vrsolve-%lu-%d", (int)folder, to->path, GetCurrentProcessId(),
-                attempt);
-        const int file = _open(to->temporary, _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY, 0600);
-        if (file >= 0 || errno != EEXIST) return file;
-    }
-    return -1;
-}
-
-destination begin_file(const char *path) {
-    if (is_special_file(path)) return (destination){.file = fopen(path, "wb")};
-    const DWORD old = GetFileAttributesA(path);
-    const bool exists = old != INVALID_FILE_ATTRIBUTES;
-    if (exists && old & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY))
-        return errno = old & FILE_ATTRIBUTE_DIRECTORY ? EISDIR : EACCES, (destination){0};
-    destination to = {.path = with_links_followed(path)};
-    const int file = to.path ? open_beside(&to) : -1;
-    if (file < 0) return to;
-    if (exists) copy_permissions(to.path, to.temporary);
-    to.file = _fdopen(file, "wb");
-    if (!to.file) _close(file), remove(to.temporary);
-    return to;
-}
-
-/* rename would not replace a file. This fails if another program holds the old one open. */
-static bool take_name(const destination *to) {
-    return MoveFileExA(to->temporary, to->path, MOVEFILE_REPLACE_EXISTING) ||
-           (errno = EACCES, false);
-}
-
-int finish_file(destination to, bool keep) {
-    int cause = errno ? errno : EIO;
-    if (to.file) {
-        const bool replaces = to.temporary && keep;
-        const bool written = fflush(to.file) == 0 && !ferror(to.file) &&
-                             (!replaces || _commit(_fileno(to.file)) == 0);
-        const bool done = fclose(to.file) == 0 && written && (!replaces || take_name(&to));
-        cause = done ? 0 : errno ? errno : EIO;
-        if (to.temporary && (cause || !keep)) remove(to.temporary);
-    }
-    free(to.path);
-    free(to.temporary);
-    return cause;
+bool close_buffer(buffer *text) {
+    bool is_whole = fflush(text->stream) == 0 && !ferror(text->stream);
+    text->size = is_whole ? (size_t)_ftelli64(text->stream) : 0;
+    text->bytes = malloc(text->size + 1);
+    rewind(text->stream);
+    is_whole =
+        is_whole && text->bytes && fread(text->bytes, 1, text->size, text->stream) == text->size;
+    return fclose(text->stream) == 0 && is_whole;
 }
 
 #endif

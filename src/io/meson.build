@@ -16,6 +16,7 @@ library_sources += files(
   'number.c',
   'plain.c',
   'read.c',
+  'save.c',
   'sink.c',
   'source.c',
   'summary.c',

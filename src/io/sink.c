@@ -43,11 +43,11 @@ vr_sink *vr_sink_open(const char *path, bool gzipped, vr_error *error) {
         sink->file = vr_file_create(path);
     if (sink->file) return sink;
     note_failure(sink);
-    vr_sink_close(sink, error);
+    vr_sink_close(sink, false, error);
     return NULL;
 }
 
-static void put(vr_sink *sink, const void *bytes, size_t count) {
+void vr_sink_put(vr_sink *sink, const void *bytes, size_t count) {
     if (!sink->failure.code && !vr_file_write(sink->file, bytes, count)) note_failure(sink);
 }
 
@@ -55,12 +55,12 @@ static void drain(vr_sink *sink, bool last) {
     z_stream *stream = &sink->stream;
     stream->next_in = (unsigned char *)sink->text;
     stream->avail_in = (uInt)sink->count;
-    if (!sink->gzipped) put(sink, sink->text, sink->count);
+    if (!sink->gzipped) vr_sink_put(sink, sink->text, sink->count);
     for (bool more = sink->gzipped; more; more = !stream->avail_out) {
         stream->next_out = sink->packed;
         stream->avail_out = sizeof sink->packed;
         deflate(stream, last ? Z_FINISH : Z_NO_FLUSH);
-        put(sink, sink->packed, sizeof sink->packed - stream->avail_out);
+        vr_sink_put(sink, sink->packed, sizeof sink->packed - stream->avail_out);
     }
     sink->count = 0;
 }
@@ -78,9 +78,10 @@ int vr_print(vr_sink *sink, const char *format, ...) {
     return count;
 }
 
-vr_code vr_sink_close(vr_sink *sink, vr_error *error) {
+vr_code vr_sink_close(vr_sink *sink, bool keep, vr_error *error) {
     if (!sink->failure.code) drain(sink, true);
-    if (sink->file && !vr_file_finish(sink->file, !sink->failure.code)) note_failure(sink);
+    keep = keep && !sink->failure.code;
+    if (sink->file && !vr_file_finish(sink->file, keep) && keep) note_failure(sink);
     if (sink->gzipped) deflateEnd(&sink->stream);
     const vr_code code = sink->failure.code;
     if (code && error) *error = sink->failure;

@@ -16,7 +16,10 @@ vr_sink *vr_sink_open(const char *path, bool gzipped, vr_error *error);
 /* Returns the bytes printed. A failure is kept for vr_sink_close, and stops all later printing. */
 VR_PRINTF(2, 3) int vr_print(vr_sink *sink, const char *format, ...);
 
-/* Puts the file in place, unless something failed. */
-vr_code vr_sink_close(vr_sink *sink, vr_error *error);
+/* Bytes as they are, for a sink that is not printed to. A failure is kept likewise. */
+void vr_sink_put(vr_sink *sink, const void *bytes, size_t count);
+
+/* Puts the file in place if it is to be kept, unless something failed. */
+vr_code vr_sink_close(vr_sink *sink, bool keep, vr_error *error);
 
 #endif

@@ -18,8 +18,8 @@ ptrdiff_t vr_file_read(int file, void *bytes, size_t size);
 
 void vr_file_close(int file);
 
-/* A file that is written beside the old one, and takes its name and permissions only when it is
- * whole. Links are followed. A pipe or a device is written as it is. */
+/* A file that is written beside the old one, and takes its name only when it is whole. vr_save
+ * says what becomes of links, owners and permissions. */
 typedef struct vr_new_file vr_new_file;
 
 vr_new_file *vr_file_create(const char *path);

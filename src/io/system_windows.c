@@ -123,27 +123,51 @@ static bool open_beside(vr_new_file *file, void *permissions) {
 }
 
 /* NULL, for those of the folder, where the file system keeps none. */
-static void *permissions_of(const wchar_t *path) {
+static void *security_of(const wchar_t *path, SECURITY_INFORMATION what) {
     DWORD size = 0;
-    GetFileSecurityW(path, DACL_SECURITY_INFORMATION, NULL, 0, &size);
+    GetFileSecurityW(path, what, NULL, 0, &size);
     void *found = size ? malloc(size) : NULL;
-    if (found && GetFileSecurityW(path, DACL_SECURITY_INFORMATION, found, size, &size))
+    if (found && GetFileSecurityW(path, what, found, size, &size))
         return found;
     free(found);
     return NULL;
 }
 
+/* As far as the user may give a file away. */
+static void copy_owner(const vr_new_file *file) {
+    const SECURITY_INFORMATION what = OWNER_SECURITY_INFORMATION | GROUP_SECURITY_INFORMATION;
+    void *owner = security_of(file->path, what);
+    if (owner) SetFileSecurityW(file->temporary, what, owner);
+    free(owner);
+}
+
+/* Follows links. On a drive that cannot say, the path stays as it is, and this returns false. */
+static bool close_at_final_path(vr_new_file *file) {
+    const DWORD length =
+        GetFinalPathNameByHandleW(file->handle, file->path, LONGEST_PATH, FILE_NAME_NORMALIZED);
+    CloseHandle(file->handle);
+    return length && length < LONGEST_PATH;
+}
+
+/* Windows says where a link leads only once a file is there. */
+static bool follow_dangling_link(vr_new_file *file) {
+    const DWORD attributes = GetFileAttributesW(file->path);
+    if (attributes == INVALID_FILE_ATTRIBUTES || !(attributes & FILE_ATTRIBUTE_REPARSE_POINT))
+        return true;
+    return open_handle(file, file->path, OPEN_ALWAYS, NULL) &&
+           ((close_at_final_path(file) && DeleteFileW(file->path)) || fail());
+}
+
 static bool open_new(vr_new_file *file, const char *path) {
     if (!widen(path, file->path) || refuse_folder(file->path)) return false;
     if (!open_handle(file, file->path, OPEN_EXISTING, NULL))
-        return errno == ENOENT && open_beside(file, NULL);
+        return errno == ENOENT && follow_dangling_link(file) && open_beside(file, NULL);
     if (GetFileType(file->handle) != FILE_TYPE_DISK) return true;
-    /* Follows links. On a drive that cannot say, the path stays as it is. */
-    GetFinalPathNameByHandleW(file->handle, file->path, LONGEST_PATH, FILE_NAME_NORMALIZED);
-    CloseHandle(file->handle);
-    void *permissions = permissions_of(file->path);
+    close_at_final_path(file);
+    void *permissions = security_of(file->path, DACL_SECURITY_INFORMATION);
     const bool opened = open_beside(file, permissions);
     free(permissions);
+    if (opened) copy_owner(file);
     return opened;
 }
 

@@ -52,7 +52,7 @@ static vr_code write_file(vr_writer *writer, const vr_data *data, const char *pa
     writer->sink = vr_sink_open(path, gzipped, error);
     if (!writer->sink) return error->code;
     (format == VR_FORMAT_MPS ? vr_write_mps : vr_write_lp)(writer);
-    return vr_sink_close(writer->sink, error);
+    return vr_sink_close(writer->sink, true, error);
 }
 
 vr_code vr_write_sized(const vr_problem *problem, const char *path, const vr_write_options *given,

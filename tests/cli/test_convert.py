@@ -9,7 +9,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 import pytest
-from command import VRSOLVE, WORKSHOP, answer, run, values
+from command import VRSOLVE, WORKSHOP, answer, run
 from pytest import approx
 from scipy.optimize import lsq_linear
 from test_writers import INF, SEEDS, highs_model, optimum
@@ -172,16 +172,6 @@ def test_a_failed_write_leaves_the_old_file_whole(out):
     done = run("convert", "-", out, stdin=WORKSHOP, code=1, preexec_fn=small_disk)
     assert "cannot be written: File too large" in done.stderr
     assert out.read_text() == "precious" and list(out.parent.iterdir()) == [out]
-
-
-def test_links_and_permissions_are_kept(out):
-    real, fresh = out.with_name("real"), out.with_stem("fresh")
-    real.touch(0o640)
-    out.symlink_to(real)
-    for path in out, fresh:
-        run("convert", "-", path, stdin=WORKSHOP, umask=0o002)
-    assert out.is_symlink() and [p.stat().st_mode & 0o777 for p in (real, fresh)] == [0o640, 0o664]
-    assert values(answer("solve", real))["chairs"] == approx(3)
 
 
 def test_integers_are_dropped_only_on_request(out):

@@ -58,19 +58,11 @@ def test_a_bad_destination_is_refused_before_the_work(tmp_path):
     for place in tmp_path / "no" / "a.json", tmp_path:
         assert not run("solve", model, "--output", place, code=1).stdout
     assert "replace the input" in run("solve", model, "--output", model, code=2).stderr
+    (tmp_path / "stdout").symlink_to("/proc/self/fd/1")
     with open(model, "a") as printed:
-        words = [VRSOLVE, "solve", "-", "--output", "/dev/stdout"]
+        words = [VRSOLVE, "solve", "-", "--output", tmp_path / "stdout"]
         assert subprocess.run(words, input=b"min x end", stdout=printed).returncode == 2
     assert model.read_text() == WORKSHOP
-
-
-def test_output_keeps_links_and_permissions(tmp_path):
-    real, link = tmp_path / "real.json", tmp_path / "link.json"
-    real.touch(0o640)
-    link.symlink_to(real)
-    run("solve", "-", "--output", link, stdin=WORKSHOP)
-    assert link.is_symlink() and real.stat().st_mode & 0o777 == 0o640
-    assert strict_json(real.read_text())["status"] == "optimal"
 
 
 def test_names_stay_text(tmp_path):

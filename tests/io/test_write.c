@@ -174,6 +174,17 @@ static void a_limit_that_readers_take_as_none_is_told_of(void **state) {
     assert_non_null(strstr(warnings(), "1e20 or more"));
 }
 
+static void any_bytes_are_saved_and_a_check_changes_nothing(void **state) {
+    (void)state;
+    const char *path = scratch_text("min old end"), text[] = "max new end and more";
+    assert_int_equal(vr_check_save(path, NULL), VR_OK);
+    assert_int_equal(vr_save(path, NULL, 1, NULL), VR_ERROR_ARGUMENT);
+    assert_int_equal(vr_check_save(NULL, NULL), VR_ERROR_ARGUMENT);
+    assert_string_equal(read_path(path, (vr_read_options){0}), "min 1 old");
+    assert_int_equal(vr_save(path, text, strlen("max new end"), NULL), VR_OK);
+    assert_string_equal(read_path(path, (vr_read_options){0}), "max 1 new");
+}
+
 static void refuses_misuse(void **state) {
     (void)state;
     vr_problem *problem = vr_problem_new(&(vr_data){.columns = 1}, NULL);
@@ -205,6 +216,7 @@ int main(void) {
         cmocka_unit_test(the_locale_changes_nothing),
         cmocka_unit_test(names_are_kept_where_they_can_be),
         cmocka_unit_test(a_limit_that_readers_take_as_none_is_told_of),
+        cmocka_unit_test(any_bytes_are_saved_and_a_check_changes_nothing),
         cmocka_unit_test(refuses_misuse),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

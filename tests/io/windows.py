@@ -152,6 +152,17 @@ def test_a_file_is_replaced_whole_or_not_at_all(words):
     assert b"Is a directory" in run(*words, "c.mps", code=1).stderr
 
 
+def test_a_path_may_be_longer_than_260():
+    """Wine has no such limit to lift, so we also look for what lifts it on Windows."""
+    folder = Path(*["f" * 100] * 3)
+    folder.mkdir(parents=True)
+    run("convert", "a.lp", folder / "b.lp")
+    run("solve", folder / "b.lp", "--output", folder / "b.lp", code=2)
+    run("solve", folder / "b.lp", "--output", folder / "b.json")
+    assert json.loads((folder / "b.json").read_text())["x"] == [3, 1]
+    assert b'/SMI/2016/WindowsSettings">true</longPathAware>' in COMMAND.read_bytes()
+
+
 def test_neither_the_input_nor_what_is_printed_is_replaced():
     run("solve", "a.lp", "--output", r".\A.LP", code=2)
     assert b"would replace" in in_shell("solve - --output a.lp < a.lp", code=2).stderr
