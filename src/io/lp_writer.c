@@ -1,4 +1,4 @@
-/* The part of the CPLEX LP format that HiGHS and GLPK both read. */
+/* The part of the CPLEX LP format that other solvers read too. */
 #include "io/writer.h"
 
 #include <math.h>
@@ -14,15 +14,11 @@ static statement begin(const vr_writer *writer, const char *label) {
     return (statement){writer, vr_print(writer->sink, " %s:", label)};
 }
 
-static void put_coefficient(statement *s, double value) {
-    if (s->used > LINE_BYTES) s->used = vr_print(s->writer->sink, "\n  ");
-    s->used += vr_print(s->writer->sink, " %c %s", value < 0 ? '-' : '+',
-                        vr_printed_number(fabs(value)).text);
-}
-
 static void put_term(statement *s, double value, int column) {
-    put_coefficient(s, value);
-    s->used += vr_print(s->writer->sink, " %s", vr_name_of(&s->writer->columns, column));
+    if (s->used > LINE_BYTES) s->used = vr_print(s->writer->sink, "\n  ");
+    s->used +=
+        vr_print(s->writer->sink, " %c %s %s", value < 0 ? '-' : '+',
+                 vr_printed_number(fabs(value)).text, vr_name_of(&s->writer->columns, column));
 }
 
 /* Within [ ] / 2, an entry off the diagonal counts twice. */
@@ -48,7 +44,6 @@ static void write_objective(const vr_writer *writer) {
     for (size_t k = 0; k < plain->products.count; k++)
         put_product(&s, (vr_term *)plain->products.items + k);
     if (plain->products.count) s.used += vr_print(writer->sink, " ] / 2");
-    if (plain->offset != 0) put_coefficient(&s, plain->offset);
 }
 
 static void write_rows(const vr_writer *writer) {

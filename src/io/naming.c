@@ -6,18 +6,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LONGEST_NAME 255 /* in bytes, for GLPK */
-#define SUFFIX_BYTES 24  /* "_" and a number, twice */
+/* In bytes. Gurobi and CPLEX misread longer names in LP, and CBC in MPS. */
+#define LONGEST_NAME 254
+#define LONGEST_MPS_NAME 159
+#define SUFFIX_BYTES 24 /* "_" and a number, twice */
 #define NAME_ROOM (LONGEST_NAME + 16)
 
 #define LP_KEYWORDS                                                                                \
     "min|min.|minimize|minimise|minimum|max|max.|maximize|maximise|maximum|subject|such|st|st.|"   \
     "s.t|s.t.|subjectto|bound|bounds|free|gen|general|generals|int|integer|integers|bin|binary|"   \
-    "binaries|semi|semis|sos|pwlobj|lazy|user|end"
+    "binaries|semi|semis|sos|pwlobj|lazy|user|scenario|end"
 #define MPS_KEYWORDS                                                                               \
     "name|objsense|objsens|objname|rows|columns|rhs|rng|bnd|ranges|bounds|quadobj|qmatrix|"        \
     "qsection|qcmatrix|csection|delayedrows|modelcuts|usercuts|indicators|sets|sos|gencons|"       \
-    "pwlobj|pwlnam|pwlcon|endata|'marker'"
+    "pwlobj|pwlnam|pwlcon|endata|'marker'|+|-"
 
 static bool is_letter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
@@ -65,7 +67,8 @@ static char *respell_for_mps(const char *name, char *out, const char *end) {
     return out;
 }
 
-/* Whether it would be read as a keyword, a number or a comment. HiGHS takes "inflow" for ∞. */
+/* Whether it would be read as a keyword, a number or a comment. HiGHS takes "inflow" for ∞,
+ * and CPLEX takes "e" and "eels" for exponents. */
 static bool needs_prefix(const char *name, vr_format format) {
     const size_t length = strlen(name);
     if (!length) return true;
@@ -73,7 +76,7 @@ static bool needs_prefix(const char *name, vr_format format) {
         return strchr("$*", *name) || vr_is_word(name, length, MPS_KEYWORDS);
     return !(is_letter(*name) || strchr("_%~", *name)) || vr_is_word(name, length, LP_KEYWORDS) ||
            (length >= 3 && vr_is_word(name, 3, "inf|nan")) ||
-           (strchr("eE", *name) && vr_is_digit(name[1]));
+           (strchr("eE", *name) && (length == 1 || strchr("0123456789.eE", name[1])));
 }
 
 /* Stops at the first character that ends `most` bytes or more from the start. */
@@ -104,15 +107,16 @@ static bool take_like(vr_naming *naming, int member, char name[NAME_ROOM]) {
 /* Names that can be kept go first, so that none is lost to one that is made up. */
 bool vr_name_members(vr_naming *naming, const vr_list *members, bool are_rows,
                      const char *const *given, int count, vr_format format) {
+    const size_t longest = format == VR_FORMAT_LP ? LONGEST_NAME : LONGEST_MPS_NAME;
     char name[NAME_ROOM] = "";
     *naming = (vr_naming){.numbers = calloc(members->count + 1, sizeof(int))};
     if (!naming->numbers || (are_rows && !take(naming, (int)members->count, VR_OBJECTIVE_NAME)))
         return false;
     if (!given) count = 0;
     for (int k = 0; k < count; k++) {
-        respell(given[k], format, LONGEST_NAME, name);
+        respell(given[k], format, longest, name);
         naming->numbers[k] = -1;
-        if (strcmp(name, given[k]) != 0 || strlen(name) > LONGEST_NAME || is_taken(naming, name)) {
+        if (strcmp(name, given[k]) != 0 || strlen(name) > longest || is_taken(naming, name)) {
             if (!naming->changed++) naming->first_changed = k;
         } else if (!take(naming, k, name)) {
             return false;
@@ -122,7 +126,7 @@ bool vr_name_members(vr_naming *naming, const vr_list *members, bool are_rows,
         const vr_member *member = (vr_member *)members->items + k;
         if (k < count && naming->numbers[k] >= 0) continue;
         if (k < count && *given[k])
-            respell(given[k], format, LONGEST_NAME - SUFFIX_BYTES - 4, name);
+            respell(given[k], format, longest - SUFFIX_BYTES - 4, name);
         else
             snprintf(name, sizeof name, "%s%.0d", member->stem, member->number);
         if (!take_like(naming, k, name)) return false;

@@ -1,4 +1,5 @@
-/* Names for a file that is written: distinct, and such that HiGHS, GLPK and vr_read take them. */
+/* Names for a file that is written: distinct, and such that vr_read, HiGHS, GLPK, CBC, Gurobi and
+ * CPLEX take them. */
 #ifndef VR_IO_NAMING_H
 #define VR_IO_NAMING_H
 

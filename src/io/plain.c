@@ -100,13 +100,15 @@ static void add_curvature(builder *b, const vr_data *data) {
     }
 }
 
-/* In an LP file GLPK takes no constant in the objective, and needs a row and a column. */
-static void suit_glpk(builder *b) {
+/* In an LP file, GLPK refuses a constant in the objective and Gurobi takes it for a variable. For
+ * the linear problems that it reads, GLPK also needs a row and a column. */
+static void suit_lp_readers(builder *b) {
     vr_plain *plain = b->plain;
     if (plain->offset != 0 || !plain->columns.count)
         add_member(b, &plain->columns, (vr_member){1, 1, plain->offset, "constant", 0});
     plain->offset = 0;
-    if (!plain->rows.count) add_member(b, &plain->rows, (vr_member){.stem = "empty"});
+    if (!plain->rows.count && !plain->products.count)
+        add_member(b, &plain->rows, (vr_member){.stem = "empty"});
 }
 
 vr_code vr_make_plain(const vr_data *data, vr_format format, vr_plain *plain, vr_error *error) {
@@ -117,7 +119,7 @@ vr_code vr_make_plain(const vr_data *data, vr_format format, vr_plain *plain, vr
                    (vr_member){data->lower[j], data->upper[j], data->c[j], "x", j + 1});
     add_rows(&b, data);
     add_curvature(&b, data);
-    if (format == VR_FORMAT_LP && !plain->products.count) suit_glpk(&b);
+    if (format == VR_FORMAT_LP) suit_lp_readers(&b);
     if (plain->entries.count > INT_MAX || plain->products.count > INT_MAX)
         return vr_fail(error, VR_ERROR_LIMIT, "a matrix passes the limit of %d entries", INT_MAX);
     const int rows = (int)plain->rows.count, columns = (int)plain->columns.count;

@@ -7,6 +7,11 @@
 #include <math.h>
 #include <string.h>
 
+/* Sizes of a matrix's entries: the defaults of HiGHS's small_matrix_value and large_matrix_value.
+ */
+#define DROPPED_UP_TO 1e-9
+#define REFUSED_FROM 1e15
+
 /* Takes the ending off *length if it is one of `endings`, which all have `size` bytes. */
 static bool strip(const char *path, size_t *length, size_t size, const char *endings) {
     const bool found = *length >= size && vr_is_word(path + *length - size, size, endings);
@@ -29,15 +34,51 @@ static void tell_of_names(vr_text *messages, const vr_naming *naming, const char
                      given[naming->first_changed], vr_name_of(naming, naming->first_changed));
 }
 
-static void tell_of_huge_limits(vr_text *messages, const vr_data *data) {
-    for (int k = 0; k < data->A.rows + data->columns; k++) {
-        const double lower = fabs(vr_lower_limit(data, k)), upper = fabs(vr_upper_limit(data, k));
-        if ((lower < VR_NO_LIMIT || isinf(lower)) && (upper < VR_NO_LIMIT || isinf(upper)))
-            continue;
+static bool is_taken_for_infinite(double value) {
+    return isfinite(value) && fabs(value) >= VR_NO_LIMIT;
+}
+
+static bool has_huge_limit(const vr_list *members) {
+    const vr_member *all = members->items;
+    for (size_t k = 0; k < members->count; k++)
+        if (is_taken_for_infinite(all[k].lower) || is_taken_for_infinite(all[k].upper)) return true;
+    return false;
+}
+
+static bool has_huge_cost(const vr_list *columns) {
+    const vr_member *all = columns->items;
+    for (size_t k = 0; k < columns->count; k++)
+        if (is_taken_for_infinite(all[k].cost)) return true;
+    return false;
+}
+
+static bool has_entry_within(const vr_plain *plain, double least, double most) {
+    const vr_list *matrices[] = {&plain->entries, &plain->products};
+    for (size_t m = 0; m < sizeof matrices / sizeof(vr_list *); m++)
+        for (size_t k = 0; k < matrices[m]->count; k++) {
+            const double size = fabs(((const vr_term *)matrices[m]->items)[k].value);
+            if (least <= size && size <= most) return true;
+        }
+    return false;
+}
+
+/* The file is right, but another solver would not solve the problem that it states. */
+static void tell_of_misreadings(vr_text *messages, const vr_plain *plain) {
+    if (has_huge_limit(&plain->rows) || has_huge_limit(&plain->columns))
         vr_text_warn(messages, "the problem has a limit of 1e20 or more in size, which readers may "
                                "take as infinite");
-        return;
-    }
+    if (has_huge_cost(&plain->columns))
+        vr_text_warn(messages, "the problem has a cost of 1e20 or more in size, which readers may "
+                               "take as infinite");
+    if (has_entry_within(plain, REFUSED_FROM, INFINITY))
+        vr_text_warn(messages,
+                     "a matrix has an entry of 1e15 or more in size, which HiGHS refuses");
+    if (has_entry_within(plain, 0, DROPPED_UP_TO))
+        vr_text_warn(messages,
+                     "a matrix has an entry of 1e-9 or less in size, which readers may take as 0");
+    if (plain->maximise && plain->format == VR_FORMAT_MPS)
+        vr_text_warn(messages, "CBC minimises this maximum, and GLPK refuses it; both take it from "
+                               "an .lp file");
 }
 
 static vr_code write_file(vr_writer *writer, const vr_data *data, const char *path,
@@ -80,7 +121,7 @@ vr_code vr_write_sized(const vr_problem *problem, const char *path, const vr_wri
     } else {
         tell_of_names(&messages, &writer.columns, data->column_names, "column");
         tell_of_names(&messages, &writer.rows, data->row_names, "row");
-        tell_of_huge_limits(&messages, data);
+        tell_of_misreadings(&messages, &writer.plain);
     }
     vr_plain_free(&writer.plain);
     vr_naming_free(&writer.columns);

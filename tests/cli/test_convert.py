@@ -1,6 +1,7 @@
-"""vrsolve convert and vr_write, against what HiGHS and GLPK make of the files."""
+"""vrsolve convert and vr_write, against what other solvers make of the files."""
 
 import gzip
+import re
 import resource
 import string
 import subprocess
@@ -35,6 +36,23 @@ def solved_by_glpk(path):
     return float(summary[6]), [float(line[3]) for line in lines if line[0] == b"j"]
 
 
+def solved_by_cbc(path):
+    log = subprocess.run(["cbc", path, "solve"], capture_output=True).stdout
+    return float(re.search(rb"Optimal - objective value (\S+)", log)[1])
+
+
+def solved_by_gurobi(path):
+    model = pytest.importorskip("gurobipy").read(str(path))
+    model.optimize()
+    return model.ObjVal
+
+
+def solved_by_cplex(path):
+    model = pytest.importorskip("cplex").Cplex(str(path))
+    model.solve()
+    return model.solution.get_objective_value()
+
+
 @pytest.fixture(params=["a.mps", "a.lp"])
 def out(request, tmp_path):
     return tmp_path / request.param
@@ -44,7 +62,8 @@ def convert(model, out):
     source = out.with_name("source.mps")
     model.writeModel(str(source))
     done = run("convert", source, out)
-    assert not done.stdout and not done.stderr
+    is_maximum = model.getLp().sense_ == highspy.ObjSense.kMaximize
+    assert not done.stdout and bool(done.stderr) == (is_maximum and out.suffix == ".mps")
 
 
 @pytest.mark.parametrize("quadratic", [False, True])
@@ -63,6 +82,11 @@ def test_so_does_glpk(out, seed):
     model = highs_model(seed) if out.suffix == ".lp" else highs_model(2 * seed, offset=0)
     convert(model, out)
     assert solved_by_glpk(out)[0] == approx(optimum(model), rel=1e-9)
+
+
+def test_cbc_finds_a_maximum_or_we_warn(out):
+    warning = run("convert", "-", out, stdin="max x\nst\n x <= 3\nend").stderr
+    assert solved_by_cbc(out) == (0 if "CBC minimises" in warning else 3)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +121,8 @@ def test_highs_gets_every_double(out):
 KEYWORDS = """min max minimize Maximise minimum subject to such that st s.t. ST. bounds bound free
     general gen integer int binary bin semi semis semi-continuous sos S1 end inf Infinity inflow
     nan nancy NAME OBJSENSE ROWS COLUMNS RHS rhs RANGES BOUNDS QUADOBJ QMATRIX QSECTION ENDATA SOS
-    SETS 'MARKER' MARKER obj RNG BND N FR UP constant lazy user constraints"""
+    SETS 'MARKER' MARKER obj RNG BND N FR UP constant lazy user constraints
+    scenario Scenario"""
 NAMES = [
     *KEYWORDS.split(),
     *[
@@ -116,8 +141,27 @@ NAMES = [
         "😀",
         "a\u00a0b",
     ],
-    *["1", "2x", ".5", "1e5", "e1", "E12", "e", "e+1", "0x1p3", "x[1,2]", "x(a(1))", "y[1", "1/3"],
-    *["w" * 255, "w" * 256, "w" * 5000, "w" * 5000, "я" * 200, "f(" + "i" * 300 + ")", "\x1b[2J"],
+    *[
+        "1",
+        "2x",
+        ".5",
+        "1e5",
+        "e1",
+        "E12",
+        "e",
+        "E",
+        "eels",
+        "e.",
+        "eta",
+        "e+1",
+        "0x1p3",
+        "x[1,2]",
+        "x(a(1))",
+        "y[1",
+        "1/3",
+    ],
+    *["w" * length for length in (159, 160, 161, 254, 255, 256)],
+    *["w" * 5000, "w" * 5000, "я" * 200, "f(" + "i" * 300 + ")", "\x1b[2J"],
     *(form.format(mark) for mark in string.punctuation for form in ("{}", "{}a", "a{}", "a{}b")),
 ]
 
@@ -138,7 +182,26 @@ def test_any_name_stays_a_name(out):
     assert solution["x"] == x and not solution["warnings"]
     assert solution["column_names"] == lp.col_names_ and solution["row_names"] == lp.row_names_
     assert len(set(lp.col_names_)) == len(set(lp.row_names_)) == len(NAMES)
-    assert {"w" * 255, "a_b", "x1", "e", "constant"} <= set(lp.col_names_)
+    longest, dropped = (
+        (254, {"e", "E", "eels", "e.", "scenario"}) if out.suffix == ".lp" else (159, set())
+    )
+    assert {"w" * longest, "a_b", "x1", "eta", "constant"} <= set(lp.col_names_)
+    assert max(map(len, lp.col_names_)) == longest and dropped.isdisjoint(lp.col_names_)
+    assert solved_by_cbc(out) == sum(range(len(NAMES) + 1))
+
+
+@pytest.mark.parametrize("peer", [solved_by_gurobi, solved_by_cplex])
+def test_commercial_solvers_find_the_same_optimum(out, peer):
+    """Where they are installed. Their free editions take only small quadratic problems."""
+    write_named(out, "lp", NAMES)
+    assert peer(out) == approx(sum(range(len(NAMES) + 1)))
+    for seed in SEEDS:
+        model = highs_model(seed, quadratic=seed > 1)
+        convert(model, out)
+        assert peer(out) == approx(optimum(model), rel=1e-6)
+    a, b = "a" * 254, "b" * 254
+    run("convert", "-", out, stdin=f"min 2 - 3 {a} + [2 {a}^2 - 2 {a} * {b} + 2 {b}^2] / 2 end")
+    assert peer(out) == approx(-1)
 
 
 @pytest.mark.parametrize("names", [["a", "b", "residual1"], NAMES], ids=["few", "odd"])

@@ -1,5 +1,6 @@
 /* vr_write, through what vr_read makes of its files. tests/cli/test_convert.py has other readers.
  */
+#include "model/matrix.h"
 #include "support.h"
 
 #include <float.h>
@@ -35,19 +36,26 @@ static void squares_become_residuals(void **state) {
                               .weights = (double[]){6, 0},
                               .ridge = 0.5,
                               .P = vr_row_major(2, 2, (double[]){2, 1, 1, 3}),
-                              .offset = -7,
                               .A = vr_row_major(1, 2, (double[]){1, 1}),
                               .row_upper = (double[]){9},
                               .lower = (double[]){0, 0}};
         assert_string_equal(
             round_trip(&data, formats[k % 2]),
             "min 0 x1 + 0 x2 + 0 residual1 + 0 residual2 + P(x1,x1) 2.5 + P(x2,x1) 1 + P(x1,x2) 1"
-            " + P(x2,x2) 3.5 + P(residual1,residual1) 6 + -7 | r1: -inf <= 1 x1 + 1 x2 <= 9"
+            " + P(x2,x2) 3.5 + P(residual1,residual1) 6 | r1: -inf <= 1 x1 + 1 x2 <= 9"
             " | residual1: 4 <= 1 x1 + 2 x2 + -1 residual1 <= 4"
             " | residual2: 5 <= 3 x2 + -1 residual2 <= 5"
             " | -inf <= residual1 <= inf | -inf <= residual2 <= inf");
         assert_string_equal(warnings(), "");
     }
+}
+
+static void in_lp_an_offset_is_the_cost_of_a_column(void **state) {
+    (void)state;
+    const vr_data data = {.columns = 1, .ridge = 2, .offset = -7, .lower = (double[]){0}};
+    assert_string_equal(round_trip(&data, VR_FORMAT_MPS), "min 0 x1 + P(x1,x1) 2 + -7");
+    assert_string_equal(round_trip(&data, VR_FORMAT_LP),
+                        "min 0 x1 + -7 constant + P(x1,x1) 2 | 1 <= constant <= 1");
 }
 
 static void a_ridge_is_not_lost_beside_a_large_curvature(void **state) {
@@ -119,10 +127,11 @@ static void check_doubles(uint64_t seed, vr_format format) {
     vr_problem *problem = vr_read(written(&data, format), NULL, NULL);
     assert_non_null(problem);
     const vr_data *read = vr_problem_data(problem);
-    assert_true(read->offset == data.offset);
+    assert_true((format == VR_FORMAT_LP ? read->c[read->columns - 1] : read->offset) ==
+                data.offset);
     assert_memory_equal(read->c, c, sizeof c);
     assert_memory_equal(read->A.values, A, sizeof A);
-    assert_memory_equal(read->P.values, P, sizeof P);
+    for (int k = 0; k < N * N; k++) assert_true(vr_matrix_entry(&read->P, k % N, k / N) == P[k]);
     assert_memory_equal(read->lower, lower, sizeof lower);
     assert_memory_equal(read->upper, upper, sizeof upper);
     for (int i = 0, slack = N; i < N; i++) {
@@ -209,6 +218,7 @@ static void refuses_misuse(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(squares_become_residuals),
+        cmocka_unit_test(in_lp_an_offset_is_the_cost_of_a_column),
         cmocka_unit_test(a_ridge_is_not_lost_beside_a_large_curvature),
         cmocka_unit_test(rows_that_a_format_lacks_get_a_slack),
         cmocka_unit_test(an_empty_problem_is_written),

@@ -17,9 +17,10 @@ def test_the_parts_keep_their_optimum(tmp_path, name):
     assert_close(vrsolve.solve(vrsolve.read(tmp_path / name)).x[: len(x)], x)
 
 
+@pytest.mark.filterwarnings("ignore:.*CBC minimises")
 @pytest.mark.parametrize("ending", ["mps", "lp"])
 def test_highs_reads_the_same_doubles_from_a_problem(tmp_path, ending):
-    vrsolve.write(tmp_path / "first", **LP, maximise=True, format="mps")
+    vrsolve.write(tmp_path / "first", **LP, maximise=True, format="lp")
     vrsolve.write(tmp_path / f"second.{ending}", vrsolve.read(tmp_path / "first"))
     highs = highspy.Highs()
     highs.silent()
@@ -27,6 +28,22 @@ def test_highs_reads_the_same_doubles_from_a_problem(tmp_path, ending):
     lp = highs.getLp()
     assert (list(lp.col_cost_), list(lp.a_matrix_.value_)) == (LP["c"], LP["A"][0])
     assert (list(lp.row_upper_), lp.sense_) == ([2 / 3], highspy.ObjSense.kMaximize)
+
+
+@pytest.mark.parametrize("name", ["m.mps", "m.lp"])
+@pytest.mark.parametrize("size", [1e-10, 1e-9, 2e-9, 9e14, 1e15, 9e19, 1e20, 1e21])
+@pytest.mark.parametrize("part", ["A", "E", "P", "c", "f", "upper", "offset"])
+def test_there_is_a_warning_just_where_highs_reads_another_number(
+    tmp_path, recwarn, name, size, part
+):
+    parts = dict(A=[[1]], E=[[1]], P=[[1]], c=[1], f=[1], row_lower=1, upper=1, offset=1)
+    vrsolve.write(tmp_path / name, **parts | {part: np.multiply(parts[part], size)})
+    highs = highspy.Highs()
+    highs.silent()
+    is_read = highs.readModel(str(tmp_path / name)) != highspy.HighsStatus.kError
+    lp, hessian = highs.getLp(), highs.getModel().hessian_
+    numbers = [*lp.a_matrix_.value_, *hessian.value_, *lp.col_cost_, lp.offset_]
+    assert (is_read and size in [*numbers, *lp.col_upper_, *lp.row_upper_]) == (not recwarn.list)
 
 
 def test_a_name_that_must_change_is_a_warning(tmp_path):
