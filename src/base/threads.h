@@ -15,6 +15,13 @@
 /* With the thread's stack, and the 128 MiB that glibc maps to start its heap. */
 #define VR_ROOM_FOR_A_THREAD (VR_BLAS_BUFFER + 0x1p23 + 0x1p27)
 
+#ifdef VR_HAVE_OPENBLAS
+/* These two may be called before OpenBLAS is initialised. A build for OpenMP then maps a buffer
+ * even for one thread, beside that of the caller, and tries for ever if there is no room. */
+bool vr_blas_uses_openmp(void);
+vr_code vr_blas_require_room_to_load(vr_error *error);
+#endif
+
 /* Makes the BLAS map a buffer now, once in a process, or fails if there is no room. Left to find
  * that out in the middle of a solve, OpenBLAS would try for ever, or exit. Every public function
  * that leads to the BLAS calls this, or takes a handle from one that did. */
