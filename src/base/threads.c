@@ -115,7 +115,8 @@ vr_code vr_blas_require_spare(double entries, vr_error *error) {
         return VR_OK;
     return vr_fail(error, VR_ERROR_MEMORY,
                    "the limit (ulimit -v or -d) leaves OpenBLAS's threads no address space to work "
-                   "in; raise it%s", advice());
+                   "in; raise it%s",
+                   advice());
 }
 
 /* ---- Threads ---- */

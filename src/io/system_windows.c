@@ -127,8 +127,7 @@ static void *security_of(const wchar_t *path, SECURITY_INFORMATION what) {
     DWORD size = 0;
     GetFileSecurityW(path, what, NULL, 0, &size);
     void *found = size ? malloc(size) : NULL;
-    if (found && GetFileSecurityW(path, what, found, size, &size))
-        return found;
+    if (found && GetFileSecurityW(path, what, found, size, &size)) return found;
     free(found);
     return NULL;
 }

@@ -1,6 +1,7 @@
 /* What the files of the extension vrsolve._core share. The package's Python modules document the
  * interface; _core.pyi lists it. A function that returns false or NULL has set an exception.
- * All keep to the limited API of Python 3.11, so that one build serves every later version. */
+ * All keep to the limited API of Python 3.11, so that one build serves every later version.
+ * They rely on the GIL, which a free-threaded Python turns on for them. */
 #ifndef VR_PYTHON_BINDING_H
 #define VR_PYTHON_BINDING_H
 

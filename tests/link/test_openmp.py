@@ -27,5 +27,15 @@ def test_the_workers_of_a_batch_start_no_threads(tmp_path, monkeypatch):
 def test_the_command_answers_or_says_why_under_every_limit(installed, monkeypatch):
     monkeypatch.setenv("VRSOLVE", str(installed / "bin" / "vrsolve"))
     tests = ROOT / "tests" / "cli" / "test_address_space.py"
-    report = run(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", tests, "-k", "solve and not fit")
+    report = run(
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        tests,
+        "-k",
+        "solve and not fit",
+    )
     assert "3 passed" in report

@@ -2,7 +2,9 @@
 
 import os
 import re
+import shutil
 import sys
+import tomllib
 import zipfile
 from importlib.metadata import PathDistribution, distribution
 
@@ -81,6 +83,13 @@ def test_it_needs_only_numpy_and_the_base_system(wheel, package, binaries):
     assert {name.split(".")[0] for name in outside} <= BASE_SYSTEM
 
 
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba, for an old glibc")
+def test_it_needs_no_glibc_newer_than_that_of_rhel_8(wheel, binaries):
+    assert "manylinux_2_28_" in wheel.name
+    needed = re.findall(r"Name: GLIBC_(\S+)", run("readelf", "--version-info", *binaries))
+    assert max(tuple(map(int, version.split("."))) for version in needed) <= (2, 28)
+
+
 def test_every_library_inside_has_its_notice_and_licence(package, binaries, notices):
     inside = {re.split(r"[-.]", path.name)[0] for path in binaries}
     assert inside - {"_core"} == {row[0] for row in notices}
@@ -96,6 +105,14 @@ def test_so_has_all_that_is_linked_into_the_blas(package, notices):
     assert package.read_text("licenses/licenses/OpenBLAS.txt") == theirs
     parts = set(re.findall(r"^Name: (.*)", theirs, re.MULTILINE))
     assert "LAPACK" in parts and parts <= {row[1] for row in notices}
+
+
+def test_and_all_that_the_oldest_blas_would_bring(notices, tmp_path):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    (pin,) = (need.replace(">=", "==") for need in needs if "openblas" in need)
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path, pin)
+    brought = {re.split(r"[-.]", path.name)[0] for path in tmp_path.glob("*/lib/lib*")}
+    assert brought and brought <= {row[0] for row in notices}
 
 
 def test_with_the_oldest_numpy(oldest):

@@ -100,7 +100,7 @@ def compress(matrix: Any, name: str) -> tuple[Any, ...]:
     )
 
 
-def expand(by_rows: bool, shape: tuple[int, int], *arrays: Any) -> Any:
+def expand(by_rows: bool, shape: tuple[int, ...], *arrays: Any) -> Any:
     """The inverse of `compress`."""
     from scipy.sparse import csc_array, csr_array
 

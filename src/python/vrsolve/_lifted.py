@@ -132,7 +132,7 @@ class Reduction:
 
     def point(self, whole: Array) -> Array:
         """The part of an x of p that the smaller problem has."""
-        return whole[self._columns]
+        return whole.compress(self._columns)
 
     def _row_duals(self, p: Program, y: Array, z: Array) -> Array:
         """With each reduced cost moved to the first row that set the bound it pushes against."""
