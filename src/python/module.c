@@ -68,7 +68,23 @@ static PyObject *brief_nnls(PyObject *module, PyObject *const *args, Py_ssize_t 
     return answer;
 }
 
+/* Whether the values of a dict are all numbers, arrays of doubles or None. Asking each for its type
+ * in Python would add a third to the time of a small solve. */
+static PyObject *is_all_doubles(PyObject *module, PyObject *keywords) {
+    (void)module;
+    PyObject *value;
+    for (Py_ssize_t at = 0; PyDict_Next(keywords, &at, NULL, &value);) {
+        const bool is_double =
+            PyArray_CheckExact(value)
+                ? PyArray_TYPE((PyArrayObject *)value) == NPY_DOUBLE
+                : value == Py_None || PyLong_Check(value) || PyFloat_Check(value);
+        if (!is_double) Py_RETURN_FALSE;
+    }
+    Py_RETURN_TRUE;
+}
+
 static PyMethodDef functions[] = {
+    {"is_all_doubles", is_all_doubles, METH_O, NULL},
     {"brief_nnls", (PyCFunction)(void (*)(void))brief_nnls, METH_FASTCALL, NULL},
     {"solve_batch", solve_batch, METH_VARARGS, NULL},
     {"read", read_problem, METH_VARARGS, NULL},

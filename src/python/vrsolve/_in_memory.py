@@ -66,7 +66,7 @@ class Solver:
             if problem is None:
                 _exact.split(keywords, self._lengths)
         is_open = _precision.leaves_tolerance_open(keywords)
-        self._roundings = _precision.roundings(keywords) if is_open else None
+        self._roundings = _precision.roundings({}, keywords) if is_open else None
         if self._method != "exact":
             _precision.allow_for_rounding(keywords)
         self._core = _core.Solver(problem and problem._handle, keywords, borrow)
@@ -96,12 +96,13 @@ class Solver:
         many = self._many if changes.get("f") is None else self._take_many(keywords, False)
         if self._method == "exact":
             _exact.split(keywords, self._lengths)
-        elif "P" in keywords:
+        may_be_rounded = self._method != "exact" and not _core.is_all_doubles(keywords)
+        if may_be_rounded:
             _precision.even_out(keywords)
         self._core.update(keywords)
         self._many = many
-        if self._roundings is not None:
-            self._roundings |= _precision.roundings(keywords)
+        if self._roundings is not None and (may_be_rounded or self._roundings):
+            self._roundings = _precision.roundings(self._roundings, keywords)
             self._core.set_tolerance(max(self._roundings.values(), default=0.0))
 
     def warm_start(
@@ -173,7 +174,8 @@ def solve_in_memory(problem: Problem | None, keywords: Any) -> Result | Any:
     """One solve, on the arrays where they are. It uses up `keywords`."""
     is_one_fit = "f" not in keywords or getattr(keywords["f"], "ndim", None) == 1
     if problem is None and is_one_fit and HANDLED_HERE.isdisjoint(keywords):
-        _precision.allow_for_rounding(keywords)
+        if not _core.is_all_doubles(keywords):
+            _precision.allow_for_rounding(keywords)
         return _core.Solver(None, keywords, True).solve()  # a tenth of a small solve's time
     solver = Solver.__new__(Solver)
     solver._set_up(problem, keywords, True)

@@ -34,9 +34,10 @@ def rounding_of(values: Any) -> float:
     return 0.0 if columns is None else max(map(_rounding_of_type, columns), default=0.0)
 
 
-def roundings(parts: Mapping[str, Any]) -> dict[str, float]:
-    """Of each part of the constraints that is given."""
-    return {name: rounding_of(parts[name]) for name in CONSTRAINTS if parts.get(name) is not None}
+def roundings(earlier: dict[str, float], parts: Mapping[str, Any]) -> dict[str, float]:
+    """Of each part of the constraints that has any, once these have replaced the earlier ones."""
+    new = {name: rounding_of(parts[name]) for name in CONSTRAINTS if parts.get(name) is not None}
+    return {name: rounding for name, rounding in (earlier | new).items() if rounding}
 
 
 def leaves_tolerance_open(options: Mapping[str, Any]) -> bool:
@@ -68,5 +69,4 @@ def allow_for_rounding(keywords: dict[str, Any]) -> None:
     """Both of those, on the keywords of `solve`."""
     if "A" in keywords:
         widen_tolerance(keywords, [keywords.get(name) for name in CONSTRAINTS])
-    if "P" in keywords:
-        even_out(keywords)
+    even_out(keywords)
