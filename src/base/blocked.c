@@ -145,7 +145,9 @@ int vr_pivoted_cholesky_in_panels(int n, double *L, int *pivots, double least, d
         if (!(diagonal[p] > least)) return j;
         const double pivot = sqrt(diagonal[p]);
         const int chosen = pivots[p];
-        pivots[p] = pivots[j], pivots[j] = chosen, diagonal[p] = diagonal[j];
+        pivots[p] = pivots[j];
+        pivots[j] = chosen;
+        diagonal[p] = diagonal[j];
         if (p > j) exchange(n, L, j, p);
         double *column = L + vr_at(0, j, n);
         for (int k = 0; k < known; k++) row[k] = L[vr_at(j, j - known + k, n)];

@@ -12,19 +12,19 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { LONGEST = 2048 }; /* line or path */
+enum { LONGEST_LINE = 2048 }; /* line or path */
 
 /* ---- Lines, without stdio, which allocates ---- */
 
 typedef struct lines {
     int file; /* negative if it could not be opened, and then there are no lines */
     ssize_t at, end;
-    char block[1024], line[LONGEST];
+    char block[1024], line[LONGEST_LINE];
 } lines;
 
 static void open_lines(lines *in, const char *folder, const char *name) {
     in->at = in->end = 0;
-    const bool fits = snprintf(in->line, LONGEST, "%s/%s", folder, name) < LONGEST;
+    const bool fits = snprintf(in->line, LONGEST_LINE, "%s/%s", folder, name) < LONGEST_LINE;
     in->file = fits ? open(in->line, O_RDONLY | O_CLOEXEC) : -1;
 }
 
@@ -45,8 +45,8 @@ static int next_byte(lines *in) {
 static char *next_line(lines *in) {
     int length = 0, byte;
     while ((byte = next_byte(in)) != EOF && byte != '\n')
-        if (length < LONGEST) in->line[length++] = (char)byte;
-    in->line[length < LONGEST ? length : 0] = '\0';
+        if (length < LONGEST_LINE) in->line[length++] = (char)byte;
+    in->line[length < LONGEST_LINE ? length : 0] = '\0';
     return byte == EOF && !length ? NULL : in->line;
 }
 
@@ -67,7 +67,7 @@ static double number_in(const char *folder, const char *name, const char *key) {
 
 typedef struct group {
     int version; /* 0 if there is none */
-    char path[LONGEST];
+    char path[LONGEST_LINE];
 } group;
 
 /* In a list with commas, which this takes apart. */
@@ -89,7 +89,7 @@ static void find_group(const char *root, group *own) {
         const int version = !rest ? 0 : !*controllers ? 2 : lists_memory(controllers) ? 1 : 0;
         if (!version) continue;
         own->version = version;
-        snprintf(own->path, LONGEST, "%s", rest);
+        snprintf(own->path, LONGEST_LINE, "%s", rest);
     }
     close_lines(&in);
 }
@@ -131,8 +131,9 @@ static double limit_under_mount(const char *root, const group *own, char *line) 
     for (int k = 0; k < 3; k++) strsep(&line, " ");
     char *top = strsep(&line, " "), *place = strsep(&line, " ");
     const char *path = place ? below(unescaped(top), own->path) : NULL;
-    char folder[LONGEST];
-    if (!path || snprintf(folder, LONGEST, "%s%s%s", root, unescaped(place), path) >= LONGEST)
+    char folder[LONGEST_LINE];
+    if (!path ||
+        snprintf(folder, LONGEST_LINE, "%s%s%s", root, unescaped(place), path) >= LONGEST_LINE)
         return INFINITY;
 
     double limit = limit_of(folder, own->version);

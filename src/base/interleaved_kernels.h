@@ -77,7 +77,8 @@ static void factor_interleaved(const vr_interleaved *s) {
                 one = multiply_add(L[k * n + i], row[k], one);
                 other = multiply_add(L[k * n + next], row[k], other);
             }
-            L[j * n + i] = one, L[j * n + next] = other;
+            L[j * n + i] = one;
+            L[j * n + next] = other;
         }
         pivots[j] = choose(state[j] == 0, 1 / L[j * n + j], splat(0));
     }
@@ -129,7 +130,9 @@ static void change_states(const vr_interleaved *s, bits careful) {
                               choose(wanted > 0, ((const vec *)s->upper)[j], x[j]));
         *(vec *)s->changes += choose(wanted != state[j], splat(1), splat(0));
         is_done |= careful & (wanted != state[j]);
-        step[j] = to - x[j], x[j] = to, state[j] = wanted;
+        step[j] = to - x[j];
+        x[j] = to;
+        state[j] = wanted;
     }
     add_curvature(s, step);
 }

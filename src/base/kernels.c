@@ -37,16 +37,16 @@ static inline void axpy(int n, double alpha, const double *x, double *y) {
 INLINE void ger_slice(int count, const double *x, const vec *factors, double *A, ptrdiff_t ld) {
     const vec slice = load(x, count);
 #pragma GCC unroll 4
-    for (int j = 0; j < WIDE; j++)
+    for (int j = 0; j < IN_FLIGHT; j++)
         store(A + j * ld, count, multiply_add(factors[j], slice, load(A + j * ld, count)));
 }
 
 static void ger(int rows, int columns, double alpha, const double *x, const double *y, double *A,
                 int ld) {
     ptrdiff_t j = 0;
-    for (; j + WIDE <= columns; j += WIDE) {
-        vec factors[WIDE];
-        for (int k = 0; k < WIDE; k++) factors[k] = splat(alpha * y[j + k]);
+    for (; j + IN_FLIGHT <= columns; j += IN_FLIGHT) {
+        vec factors[IN_FLIGHT];
+        for (int k = 0; k < IN_FLIGHT; k++) factors[k] = splat(alpha * y[j + k]);
         int i = 0;
         for (; i + LANES <= rows; i += LANES) ger_slice(LANES, x + i, factors, A + j * ld + i, ld);
         if (i < rows) ger_slice(rows - i, x + i, factors, A + j * ld + i, ld);
@@ -132,7 +132,8 @@ INLINE void tally_slice(tally *t, int count, const double *x, const double *shif
     const vec value = load(x, count), size = bits_of(value) + t->offset + load(shift, count);
     const vec term = (vec)((value != 0) & (bits)choose(size > t->least, size, t->least));
     const vec one = (vec)((value != 0) & (bits)splat(1));
-    t->totals += term, t->count += one;
+    t->totals += term;
+    t->count += one;
     if (!totals) return;
     store(totals, count, load(totals, count) + term);
     store(counts, count, load(counts, count) + one);
@@ -188,15 +189,15 @@ static int best(int n, const double *s, const double *up, const double *down, do
 
 /* ---- Triangles ----
  *
- * The solves take WIDE unknowns at a time: a product for all that is known, then scalars. */
+ * The solves take IN_FLIGHT unknowns at a time: a product for all that is known, then scalars. */
 
 static void gemv_lower(int rows, int columns, const double *A, int ld, double alpha,
                        const double *x, double *y) {
-    enum { BAND = WIDE * LANES };
+    enum { STRIP = IN_FLIGHT * LANES };
     if (columns == 1) axpy(rows, alpha * x[0], A, y);
-    for (int i = 0; columns > 1 && i < rows; i += BAND)
-        gemv(rows - i < BAND ? rows - i : BAND, columns < i + BAND ? columns : i + BAND, A + i, ld,
-             alpha, x, y + i);
+    for (int i = 0; columns > 1 && i < rows; i += STRIP)
+        gemv(rows - i < STRIP ? rows - i : STRIP, columns < i + STRIP ? columns : i + STRIP, A + i,
+             ld, alpha, x, y + i);
 }
 
 /* The `width` unknowns from `first` on. */
@@ -206,7 +207,7 @@ INLINE void solve_block(int width, ptrdiff_t first, const double *L, ptrdiff_t l
         gemv_rows(PLAIN, vectors, width - (vectors - 1) * LANES, (int)first, L + first, ld, -1,
                   plain(x, x + first));
     L += first * ld + first;
-    double found[WIDE];
+    double found[IN_FLIGHT];
 #pragma GCC unroll 4
     for (int i = 0; i < width; i++) {
         double rest = x[first + i];
@@ -217,7 +218,7 @@ INLINE void solve_block(int width, ptrdiff_t first, const double *L, ptrdiff_t l
 
 static void solve(int n, const double *L, int ld, double *x) {
     int first = 0;
-    for (; first + WIDE <= n; first += WIDE) solve_block(WIDE, first, L, ld, x);
+    for (; first + IN_FLIGHT <= n; first += IN_FLIGHT) solve_block(IN_FLIGHT, first, L, ld, x);
     if (n - first == 1) solve_block(1, first, L, ld, x);
     if (n - first == 2) solve_block(2, first, L, ld, x);
     if (n - first == 3) solve_block(3, first, L, ld, x);
@@ -225,7 +226,7 @@ static void solve(int n, const double *L, int ld, double *x) {
 
 /* The first `width` unknowns, when the `known` after them are found. */
 INLINE void solve_transposed_block(int width, int known, const double *L, ptrdiff_t ld, double *x) {
-    double sums[WIDE] = {0};
+    double sums[IN_FLIGHT] = {0};
     if (known) dot_columns(PLAIN, width, known, L + width, ld, plain(x + width, sums));
 #pragma GCC unroll 4
     for (int j = width - 1; j >= 0; j--) {
@@ -237,12 +238,13 @@ INLINE void solve_transposed_block(int width, int known, const double *L, ptrdif
 
 static void solve_transposed(int n, const double *L, int ld, double *x) {
     const ptrdiff_t diagonal = (ptrdiff_t)ld + 1;
-    int first = n - n % WIDE;
+    int first = n - n % IN_FLIGHT;
     if (n - first == 1) solve_transposed_block(1, 0, L + first * diagonal, ld, x + first);
     if (n - first == 2) solve_transposed_block(2, 0, L + first * diagonal, ld, x + first);
     if (n - first == 3) solve_transposed_block(3, 0, L + first * diagonal, ld, x + first);
-    while ((first -= WIDE) >= 0)
-        solve_transposed_block(WIDE, n - first - WIDE, L + first * diagonal, ld, x + first);
+    while ((first -= IN_FLIGHT) >= 0)
+        solve_transposed_block(IN_FLIGHT, n - first - IN_FLIGHT, L + first * diagonal, ld,
+                               x + first);
 }
 
 /* Works a column at a time, and uses the upper triangle for the rows of L. */

@@ -114,7 +114,10 @@ INLINE double total(vec v) {
     return v[0] + v[1];
 }
 INLINE void store_four_totals(double *to, vec a, vec b, vec c, vec d) {
-    to[0] = total(a), to[1] = total(b), to[2] = total(c), to[3] = total(d);
+    to[0] = total(a);
+    to[1] = total(b);
+    to[2] = total(c);
+    to[3] = total(d);
 }
 #endif
 

@@ -10,7 +10,7 @@
 #include <stddef.h>
 
 typedef enum kind { PLAIN, SIZED, DOUBLED } kind;
-enum { WIDE = 4 }; /* independent sums in flight */
+enum { IN_FLIGHT = 4 }; /* independent sums in flight */
 
 typedef struct sum {
     vec value, low, size;
@@ -23,9 +23,13 @@ typedef struct operands {
 } operands;
 
 INLINE operands offset(kind how, operands o, ptrdiff_t in, ptrdiff_t out) {
-    o.x += in, o.out.value += out;
+    o.x += in;
+    o.out.value += out;
     if (how != PLAIN) o.out.size += out;
-    if (how == DOUBLED) o.x_low += in, o.out.low += out;
+    if (how == DOUBLED) {
+        o.x_low += in;
+        o.out.low += out;
+    }
     return o;
 }
 
@@ -74,21 +78,21 @@ INLINE void store_doubled_totals(int width, const sum *sums, vr_sums out) {
 }
 
 INLINE void add_totals(int width, double *to, vec a, vec b, vec c, vec d) {
-    double totals[WIDE] = {total(a)};
+    double totals[IN_FLIGHT] = {total(a)};
     if (width > 1) store_four_totals(totals, a, b, c, d);
     for (int j = 0; j < width; j++) to[j] += totals[j];
 }
 
 INLINE void dot_columns(kind how, int width, int rows, const double *A, ptrdiff_t ld, operands o) {
-    sum s[WIDE] = {0};
+    sum s[IN_FLIGHT] = {0};
     int i = 0;
 #pragma GCC unroll 2
     for (; i + LANES <= rows; i += LANES)
         dot_slice(how, width, LANES, A + i, ld, offset(how, o, i, 0), s);
     if (i < rows) dot_slice(how, width, rows - i, A + i, ld, offset(how, o, i, 0), s);
-    if (how == PLAIN && width == WIDE)
+    if (how == PLAIN && width == IN_FLIGHT)
         store_four_totals(o.out.value, s[0].value, s[1].value, s[2].value, s[3].value);
-    for (int j = 0; how == PLAIN && width < WIDE && j < width; j++)
+    for (int j = 0; how == PLAIN && width < IN_FLIGHT && j < width; j++)
         o.out.value[j] = total(s[j].value);
     if (how == SIZED)
         add_totals(width, o.out.value, s[0].value, s[1].value, s[2].value, s[3].value);
@@ -99,15 +103,15 @@ INLINE void dot_columns(kind how, int width, int rows, const double *A, ptrdiff_
 
 INLINE void any_gemv_t(kind how, int rows, int columns, const double *A, ptrdiff_t ld, operands o) {
     int j = 0;
-    for (; j + WIDE <= columns; j += WIDE)
-        dot_columns(how, WIDE, rows, A + j * ld, ld, offset(how, o, 0, j));
+    for (; j + IN_FLIGHT <= columns; j += IN_FLIGHT)
+        dot_columns(how, IN_FLIGHT, rows, A + j * ld, ld, offset(how, o, 0, j));
     for (; j < columns; j++) dot_columns(how, 1, rows, A + j * ld, ld, offset(how, o, 0, j));
 }
 
 /* `width` vectors of the outputs stay in registers. The last has `count` lanes. */
 INLINE void gemv_rows(kind how, int width, int count, int columns, const double *A, ptrdiff_t ld,
                       double alpha, operands o) {
-    sum s[WIDE] = {0};
+    sum s[IN_FLIGHT] = {0};
 #pragma GCC unroll 4
     for (ptrdiff_t v = 0; v < width; v++) {
         const int lanes = v == width - 1 ? count : LANES;
@@ -137,14 +141,14 @@ INLINE void any_gemv(kind how, int rows, int columns, const double *A, ptrdiff_t
                      operands o) {
     /* Long columns are read a few at a time, so that the prefetcher can follow them. */
     const int panel = (ptrdiff_t)rows * columns > 8192 && rows > 64 ? 8 : 64,
-              whole = rows - rows % (WIDE * LANES);
+              whole = rows - rows % (IN_FLIGHT * LANES);
     const int width = (rows - whole + LANES - 1) / LANES,
               count = rows - whole - (width - 1) * LANES;
     for (int j = 0; j < columns; j += panel, A += panel * ld) {
         const int now = columns - j < panel ? columns - j : panel;
         int i = 0;
-        for (; i < whole; i += WIDE * LANES)
-            gemv_rows(how, WIDE, LANES, now, A + i, ld, alpha, offset(how, o, j, i));
+        for (; i < whole; i += IN_FLIGHT * LANES)
+            gemv_rows(how, IN_FLIGHT, LANES, now, A + i, ld, alpha, offset(how, o, j, i));
         const operands rest = offset(how, o, j, i);
         if (width == 1) gemv_rows(how, 1, count, now, A + i, ld, alpha, rest);
         if (width == 2) gemv_rows(how, 2, count, now, A + i, ld, alpha, rest);
@@ -197,7 +201,9 @@ INLINE scalar_sum with_term(scalar_sum s, double entry, double x, double x_low) 
 }
 
 INLINE void put_sum(vr_sums sums, int i, scalar_sum s) {
-    sums.value[i] = s.value, sums.low[i] = s.low, sums.size[i] = s.size;
+    sums.value[i] = s.value;
+    sums.low[i] = s.low;
+    sums.size[i] = s.size;
 }
 
 INLINE vec gather(const double *x, const int *indices) {
@@ -245,8 +251,10 @@ static void sparse_doubled(int first, int end, const int *starts, const int *ind
         scalar_sum s = sum_at(sums, i);
         int at = starts[i];
         const int count = (starts[i + 1] - at) / LANES * LANES;
-        if (count >= 2 * LANES)
-            s = with_vectors(s, count, values + at, indices + at, x, x_low), at += count;
+        if (count >= 2 * LANES) {
+            s = with_vectors(s, count, values + at, indices + at, x, x_low);
+            at += count;
+        }
         for (; at < starts[i + 1]; at++)
             s = with_term(s, values[at], x[indices[at]], x_low[indices[at]]);
         put_sum(sums, i, s);

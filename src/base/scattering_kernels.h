@@ -51,7 +51,10 @@ static void scatter(const vr_scattering *product) {
     const vr_scattering p = *product;
     int c = 0;
     for (; c + TILE <= p.columns; c += TILE) scatter_columns(TILE, &p, c);
-    if ((p.columns - c) & 2) scatter_columns(2, &p, c), c += 2;
+    if ((p.columns - c) & 2) {
+        scatter_columns(2, &p, c);
+        c += 2;
+    }
     if (c < p.columns) scatter_columns(1, &p, c);
 }
 

@@ -3,6 +3,8 @@
 /* An excess is out of the reach of what a sum leaves uncancelled if it is this many times that. */
 #define ROBUST 100.0
 
+#define FAR_BEYOND 8.0 /* times its limits: the terms of rows that carry what others pass on */
+
 /* Shares of the largest entry, below which entries are taken for noise. */
 static const double NOISES[] = {VR_CANCELLED, 0, 1e-22, 1e-11};
 enum { TRIES = sizeof NOISES / sizeof *NOISES };
@@ -38,13 +40,14 @@ void vr_farkas_bounds(const vr_data *data, vr_point *point, vr_state *sides) {
  * so each row may miss by as much again. */
 vr_contradiction vr_contradiction_of(const vr_data *data, vr_point *point, const double *allowed) {
     const double *y = point->ray;
-    double excess = 0, low = 0, allowance = 0, terms = 0, inexactness = 0;
+    double excess = 0, low = 0, allowance = 0, terms = 0, limits = 0, inexactness = 0;
     for (int i = 0; i < data->A.rows; i++) {
         if (y[i] == 0) continue;
         const double limit = y[i] > 0 ? data->row_lower[i] : data->row_upper[i];
         vr_add_doubled(y[i], limit, &excess, &low);
         allowance += fabs(y[i]) * allowed[i];
         terms += fabs(y[i]) * vr_max(fabs(limit), point->Ax.size[i]);
+        limits += fabs(y[i] * limit);
     }
     const vr_matrix At = vr_transposed(&data->A);
     multiply(&At, point, point->z);
@@ -55,11 +58,15 @@ vr_contradiction vr_contradiction_of(const vr_data *data, vr_point *point, const
         const double x = cancels(point, j) ? point->x[j] : bound;
         if (isinf(x)) return (vr_contradiction){0};
         vr_add_doubled(-z, x, &excess, &low);
+        limits += fabs(z * x);
     }
     if (!(excess + low > 0)) return (vr_contradiction){0};
+    /* Where the columns cancel, an x that has drifted far beyond the limits excuses nothing. */
+    const bool is_exact = inexactness <= DBL_EPSILON / 2;
+    if (is_exact && terms > FAR_BEYOND * limits)
+        allowance = vr_max(allowance - VR_ROUNDING * terms, 0) + VR_ROUNDING * FAR_BEYOND * limits;
     return (vr_contradiction){excess + low, (excess + low) / (allowance + inexactness * terms),
-                              inexactness <= DBL_EPSILON / 2 ||
-                                  excess + low > ROBUST * inexactness * terms};
+                              is_exact || excess + low > ROBUST * inexactness * terms};
 }
 
 vr_contradiction vr_clean_certificate(const vr_data *data, vr_point *point, vr_units *units,

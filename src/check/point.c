@@ -1,7 +1,7 @@
 #include "check/point.h"
 
 /* An objective this many times smaller than its terms is computed in doubled precision. */
-#define CANCELLED 1e5
+#define CANCELLATION 1e5
 
 static vr_sums take_sums(vr_arena *arena, int count) {
     vr_sums sums;
@@ -90,8 +90,11 @@ static void start_with_quadratic(const vr_data *data, vr_point *point) {
     for (int j = 0; j < n; j++) z[j] = data->ridge * x[j], size[j] = fabs(z[j]);
     vr_matrix_apply(&data->P, x, z, size);
     for (int j = 0; j < n; j++) {
-        square += x[j] * z[j], linear += x[j] * data->c[j], costs += fabs(x[j] * data->c[j]);
-        z[j] += data->c[j], size[j] += fabs(data->c[j]);
+        square += x[j] * z[j];
+        linear += x[j] * data->c[j];
+        costs += fabs(x[j] * data->c[j]);
+        z[j] += data->c[j];
+        size[j] += fabs(data->c[j]);
         terms += fabs(x[j]) * size[j];
     }
     point->objective = 0.5 * square + linear;
@@ -108,7 +111,8 @@ static void start_with_doubled_quadratic(const vr_data *data, vr_point *point) {
     vr_clear_sums(n, z);
     for (int j = 0; data->ridge > 0 && j < n; j++) {
         vr_add_doubled(data->ridge, x[j], &z.value[j], &z.low[j]);
-        z.low[j] += data->ridge * x_low[j], z.size[j] = fabs(z.value[j]);
+        z.low[j] += data->ridge * x_low[j];
+        z.size[j] = fabs(z.value[j]);
     }
     if (data->P.layout) vr_matrix_apply_doubled(&data->P, x, x_low, z);
     if (data->P.layout || data->ridge > 0) {
@@ -116,7 +120,8 @@ static void start_with_doubled_quadratic(const vr_data *data, vr_point *point) {
         low += vr_dot(n, z.low, x);
     }
     const double square = value + low;
-    value /= 2, low /= 2;
+    value /= 2;
+    low /= 2;
     kernels->gemv_t_doubled(n, 1, c, n, x, x_low, (vr_sums){&value, &low, &costs});
     for (int j = 0; j < n; j++) vr_add_change(c[j], &z.value[j], &z.low[j]);
     for (int j = 0; j < n; j++) z.size[j] += fabs(c[j]), point->scratch[j] = fabs(x[j]);
@@ -152,7 +157,8 @@ static void add_some_squares(const vr_data *data, vr_point *point, int first, in
 
     for (int i = 0; weights && i < count; i++) {
         const double weight = weights[i], value = r.value[i];
-        r.value[i] *= weight, r.size[i] *= weight;
+        r.value[i] *= weight;
+        r.size[i] *= weight;
         if (is_doubled) r.low[i] = fma(weight, value, -r.value[i]) + weight * r.low[i];
     }
     apply(&Et, r.value, is_doubled ? r.low : NULL, point->z);
@@ -183,7 +189,7 @@ static void add_rows(const vr_data *data, vr_point *point, bool is_doubled) {
 
 void vr_evaluate(const vr_data *data, vr_point *point) {
     start_with_quadratic(data, point);
-    if (point->objective_size > CANCELLED * fabs(point->objective))
+    if (point->objective_size > CANCELLATION * fabs(point->objective))
         start_with_doubled_quadratic(data, point);
     add_squares(data, point, false);
     add_rows(data, point, false);
@@ -218,7 +224,10 @@ double vr_largest_miss(const vr_data *data, vr_point *point, int *row) {
         if (redoes && by_rows) double_rows(data, point, i, 1);
         const double below = data->row_lower[i] - Ax.value[i] - Ax.low[i];
         const double miss = vr_max(below, Ax.value[i] - data->row_upper[i] + Ax.low[i]);
-        if (miss > largest) largest = miss, *row = i;
+        if (miss > largest) {
+            largest = miss;
+            *row = i;
+        }
     }
     return largest;
 }

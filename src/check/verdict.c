@@ -5,7 +5,7 @@
 #include "check/residual.h"
 #include "check/round.h"
 
-/* An objective that is uncertain by this many times the tolerance is in doubt. */
+/* What is off by this many times the tolerance is in doubt. */
 #define DOUBTFUL 1e2
 
 /* With a larger error x is not determined, and its multipliers mean little. */
@@ -23,7 +23,8 @@ static bool has_visible_contradiction(const vr_judge *judge, const vr_point *poi
     const vr_data *data = judge->data;
     for (int i = 0; i < data->A.rows; i++) {
         const double miss = fabs(vr_row_miss(data, point, i) + point->row_shift[i]);
-        if (miss > judge->tolerance * VR_ORDINARY && miss > VR_CONVERGED * point->Ax.size[i])
+        if (miss > DOUBTFUL * judge->tolerance * VR_ORDINARY &&
+            miss > VR_CONVERGED * point->Ax.size[i])
             return true;
     }
     return false;
@@ -148,6 +149,21 @@ static vr_ruling judge_clear(vr_judge *judge, vr_point *point, const vr_claim *c
     const double error = vr_check(data, point, judge);
     if (!(error <= VR_SHARP) || object_to_checked(judge, point, error)) return object(VR_NOT_CLEAR);
     return (vr_ruling){.status = VR_OPTIMAL, .has_ties = !is_clear};
+}
+
+vr_status vr_conclude_lane(const vr_interleaved *fits, int lane, int lanes, const double *norm,
+                           double margin, double tolerance) {
+    const double share = vr_min(tolerance, VR_SHARP);
+    bool holds = true;
+    for (int at = lane; at < fits->columns * lanes; at += lanes) {
+        const double x = fits->x[at], z = fits->z[at], state = fits->state[at];
+        const double lower = fits->lower[at], upper = fits->upper[at];
+        const bool is_free = (lower < x) & (x < upper) & (fabs(z) <= share * fits->z_size[at]);
+        const bool is_held =
+            (lower <= x) & (x <= upper) & ((lower == upper) | (-state * z > margin * norm[at]));
+        holds &= state == 0 ? is_free : is_held;
+    }
+    return holds ? VR_OPTIMAL : VR_INACCURATE;
 }
 
 /* The point has the values of all rows. Only those that are tight need a look. */

@@ -3,6 +3,7 @@
 #ifndef VR_CHECK_VERDICT_H
 #define VR_CHECK_VERDICT_H
 
+#include "base/interleaved.h"
 #include "check/check.h"
 #include "check/units.h"
 
@@ -52,5 +53,10 @@ typedef struct vr_ruling {
 /* If the claim holds, the point is left in doubles, within its bounds, evaluated and checked.
  * Otherwise its x and y stay as they were. */
 vr_ruling vr_conclude(vr_judge *judge, vr_point *point, const vr_claim *claim);
+
+/* The same for a clear optimum of one of the fits in a bundle, which has no point of its own. A
+ * held column's multiplier must pass `margin` times its norm. */
+vr_status vr_conclude_lane(const vr_interleaved *fits, int lane, int lanes, const double *norm,
+                           double margin, double tolerance);
 
 #endif

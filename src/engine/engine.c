@@ -4,7 +4,7 @@
 #include "engine/ratio.h"
 
 /* The rounding error of a product with the factor, relative to its terms, with some room. */
-#define ROUNDING (4 * DBL_EPSILON)
+#define STEP_ROUNDING (4 * DBL_EPSILON)
 
 /* A column is in the span when its distance is this small beside the length of its direction:
  * what thousands of updates leave in the factor. */
@@ -39,8 +39,12 @@ void vr_engine_lay_out(vr_engine *vr, vr_arena *arena, int rows, int full, int s
     vr->active = vr->factor ? vr_factor_span(vr->factor) : NULL;
 
     vr_pricing *p = &vr->pricing;
-    p->rule = rule, p->D = &vr->D, p->v = &vr->v, p->r = vr->r;
-    p->factor = vr->factor, p->span = vr->active;
+    p->rule = rule;
+    p->D = &vr->D;
+    p->v = &vr->v;
+    p->r = vr->r;
+    p->factor = vr->factor;
+    p->span = vr->active;
     vr->enough = -INFINITY;
     vr->long_move = INFINITY;
     vr->patience = 0;
@@ -119,7 +123,8 @@ static void refresh(vr_engine *vr) {
     while (vr->active->size) {
         for (int k = 0; k < vr->active->size; k++) vr->step[k] = active_cost(vr, k);
         vr_factor_solve(vr->factor, vr->r, vr->step);
-        const vr_block block = vr_ratio_test(&vr->v, direction_of(vr), 1, ROUNDING * before, 0);
+        const vr_block block =
+            vr_ratio_test(&vr->v, direction_of(vr), 1, STEP_ROUNDING * before, 0);
         if (block.place != VR_NONE && !may_change(vr)) return;
         vr_move(&vr->v, direction_of(vr), block.at);
         if (block.at > 0) vr_factor_subtract_fit(vr->factor, block.at, vr->r);
@@ -127,7 +132,7 @@ static void refresh(vr_engine *vr) {
         vr->v.x[vr->active->column[block.place]] = block.limit;
         vr_engine_drop(vr, block.place);
     }
-    vr->r_error = ROUNDING * vr_max(before, vr_norm(vr->D.rows, vr->r));
+    vr->r_error = STEP_ROUNDING * vr_max(before, vr_norm(vr->D.rows, vr->r));
     vr_price_refresh(&vr->pricing);
     vr->refreshed_at = vr->entries;
     vr->is_refresh_due = vr->has_met_flat = false;
@@ -169,7 +174,7 @@ double vr_engine_find_F(vr_engine *vr) {
         variance += error * error;
     }
     in->F = F;
-    return sqrt(variance) + ROUNDING * terms + vr->r_error * in->length;
+    return sqrt(variance) + STEP_ROUNDING * terms + vr->r_error * in->length;
 }
 
 /* Takes from the ray what the active columns can remove of D·ray, as found in doubled precision.

@@ -28,7 +28,10 @@ vr_block vr_ratio_test(const vr_variables *v, vr_direction direction, double mos
         const double step = direction.step[k], pivot = fabs(step) * direction.norm[j];
         if (!(pivot > largest)) continue;
         const double limit = limit_ahead(v, j, step), at = fabs((limit - v->x[j]) / step);
-        if (at <= reach) block = (vr_block){k, at, limit}, largest = pivot;
+        if (at <= reach) {
+            block = (vr_block){k, at, limit};
+            largest = pivot;
+        }
     }
     return block;
 }

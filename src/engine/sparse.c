@@ -1,7 +1,7 @@
 #include "engine/sparse.h"
 
 /* Of a solve, and so of what a step or a multiplier can be trusted to, beside the largest. */
-#define ACCURACY 1e-7
+#define STEP_ACCURACY 1e-7
 #define NOISE 1e-9
 
 /* Limits are released together if their multipliers change sign within this factor of the first. */
@@ -49,7 +49,8 @@ void vr_sparse_engine_start(vr_sparse_engine *vr) {
     const vr_kkt *kkt = vr->kkt;
     vr_zero(kkt->order, vr->w);
     vr_zero(kkt->order, vr->Kw);
-    vr->bold_steps = 0, vr->has_released = false;
+    vr->bold_steps = 0;
+    vr->has_released = false;
     for (int k = 0; k < kkt->constraints; k++) {
         const double lower = vr->lower[k], upper = vr->upper[k];
         const int state = isinf(vr->state[k] < 0 ? lower : upper) ? VR_NOT_HELD : vr->state[k];
@@ -66,7 +67,7 @@ static double find_step(vr_sparse_engine *vr) {
     for (int k = 0; k < n; k++) vr->b[k] = -vr->g[k] - vr->Kw[k];
     for (int k = n; k < end; k++) vr->b[k] = vr->v[k] - vr->Kw[k];
     for (int k = end; k < vr->kkt->order; k++) vr->b[k] = -vr->Kw[k];
-    vr_kkt_solve(vr->kkt, vr->b, ACCURACY, vr->step, vr->Kstep);
+    vr_kkt_solve(vr->kkt, vr->b, STEP_ACCURACY, vr->step, vr->Kstep);
     vr_copy(n, vr->step, vr->way);
     for (int k = n; k < end; k++) vr->way[k] = vr->state[k] ? 0 : vr->Kstep[k] - vr->b[k];
     return NOISE * (vr_largest(end, vr->way) + DBL_EPSILON);

@@ -3,9 +3,9 @@
 #define VR_EXACT_NUMBER_H
 
 #include "exact/pool.h"
+#include "model/decimal.h"
 
 /* Limits on each decimal in a vr_number. */
-enum { VR_MAX_DIGITS = 10000, VR_MAX_EXPONENT = 10000 };
 
 /* Reads a decimal or a quotient of two. Gives VR_ERROR_FORMAT or VR_ERROR_LIMIT if it cannot. */
 vr_code vr_fraction_read(mpq_ptr q, const char *text);

@@ -34,10 +34,17 @@ static void each(void *context, int k, vr_solver *solver, vr_error *error) {
     const gradients *all = context;
     const int n = all->shape.columns, m = all->shape.A.rows, p = all->shape.E.rows;
     vr_gradient g = all->first;
-    move_matrix(&g.E, k), move_matrix(&g.P, k), move_matrix(&g.A, k);
-    move_vector(&g.f, p, k), move_vector(&g.weights, p, k), move_vector(&g.ridge, 1, k);
-    move_vector(&g.c, n, k), move_vector(&g.lower, n, k), move_vector(&g.upper, n, k);
-    move_vector(&g.row_lower, m, k), move_vector(&g.row_upper, m, k);
+    move_matrix(&g.E, k);
+    move_matrix(&g.P, k);
+    move_matrix(&g.A, k);
+    move_vector(&g.f, p, k);
+    move_vector(&g.weights, p, k);
+    move_vector(&g.ridge, 1, k);
+    move_vector(&g.c, n, k);
+    move_vector(&g.lower, n, k);
+    move_vector(&g.upper, n, k);
+    move_vector(&g.row_lower, m, k);
+    move_vector(&g.row_upper, m, k);
     if (g.caveats) g.caveats += k;
     const vr_code code =
         solver ? vr_write_gradient(solver, n ? all->dx + vr_at(0, k, n) : NULL, &g, error) : VR_OK;

@@ -34,12 +34,17 @@ static void lay_out(search *s, vr_arena *arena, size_t entries) {
     vr_point_lay_out(&s->point, arena, &s->data);
     vr_scaling_lay_out(&s->scaling, arena, &s->data);
     vr_units_lay_out(&s->units, arena, &s->data);
-    s->lower = vr_take_doubles(arena, n), s->upper = vr_take_doubles(arena, n);
-    s->y = vr_take_doubles(arena, m), s->allowed = vr_take_doubles(arena, m);
-    s->member = vr_take_ints(arena, m + n), s->place = vr_take_ints(arena, m);
+    s->lower = vr_take_doubles(arena, n);
+    s->upper = vr_take_doubles(arena, n);
+    s->y = vr_take_doubles(arena, m);
+    s->allowed = vr_take_doubles(arena, m);
+    s->member = vr_take_ints(arena, m + n);
+    s->place = vr_take_ints(arena, m);
     s->cost = vr_take_doubles(arena, m + n);
-    s->most = vr_take_doubles(arena, m + n), s->least = vr_take_doubles(arena, m + n);
-    s->starts = vr_take_ints(arena, n + 2), s->target = vr_take_doubles(arena, n + 1);
+    s->most = vr_take_doubles(arena, m + n);
+    s->least = vr_take_doubles(arena, m + n);
+    s->starts = vr_take_ints(arena, n + 2);
+    s->target = vr_take_doubles(arena, n + 1);
     s->indices = vr_take(arena, entries, sizeof *s->indices);
     s->values = vr_take(arena, entries, sizeof *s->values);
 }
@@ -77,7 +82,8 @@ static bool take_answer(search *s, const vr_data *whole, const double *multiplie
         if (j >= 0 && multipliers[k] > 0) s->lower[j] = whole->lower[j];
         if (j >= 0 && multipliers[k] < 0) s->upper[j] = whole->upper[j];
     }
-    s->data.lower = s->lower, s->data.upper = s->upper;
+    s->data.lower = s->lower;
+    s->data.upper = s->upper;
     if (!(vr_clean_certificate(&s->data, &s->point, &s->units, s->y, s->allowed).excess > 0))
         return false;
     take_set(s);
@@ -97,7 +103,8 @@ static int add_variable(search *s, int member, int side) {
 
 static void add_entry(search *s, int variable, double value) {
     const int at = s->starts[s->lp.A.rows + 1]++;
-    s->indices[at] = variable, s->values[at] = value;
+    s->indices[at] = variable;
+    s->values[at] = value;
 }
 
 static void end_row(search *s, double target) {
@@ -188,7 +195,9 @@ vr_code vr_find_conflict(vr_solver *solver, signed char *column_states, signed c
     if ((!column_states && solver->data.columns) || !row_states || !is_irreducible)
         return vr_fail(error, VR_ERROR_ARGUMENT, "a place for the conflict is NULL");
     search s = {.data = vr_solver_given_data(solver), row_states, column_states};
-    s.data.E.rows = 0, s.data.P.layout = VR_ABSENT, s.data.ridge = 0;
+    s.data.E.rows = 0;
+    s.data.P.layout = VR_ABSENT;
+    s.data.ridge = 0;
     const size_t entries = count_entries(&s.data.A, vr_solver_certificate(solver));
     if (entries > INT_MAX)
         return vr_fail(error, VR_ERROR_LIMIT, "the conflict has too many entries");

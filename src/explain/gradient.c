@@ -49,8 +49,10 @@ static double *place_of(const vr_line *line) {
 
 /* M = factor·(one + other), on its pattern. */
 static void write_matrix(const vr_matrix *M, double factor, outer one, outer other) {
-    if (!vr_is_by_rows(M))
-        one = (outer){one.row, one.column}, other = (outer){other.row, other.column};
+    if (!vr_is_by_rows(M)) {
+        one = (outer){one.row, one.column};
+        other = (outer){other.row, other.column};
+    }
     for (int k = 0; M->layout && k < vr_line_count(M); k++) {
         const vr_line line = vr_line_of(M, k);
         const double a = factor * one.column[k], b = factor * other.column[k];
@@ -100,7 +102,8 @@ static void write_fit(vr_tangent *t, const vr_gradient *g) {
     double *r = plain_misfit(data, &t->at, data->f), *Eu = plain_misfit(data, &t->way, t->zeros);
     for (int i = 0; i < data->E.rows; i++) {
         if (g->weights) g->weights[i] = r[i] * Eu[i];
-        r[i] *= vr_weight(data, i), Eu[i] *= vr_weight(data, i);
+        r[i] *= vr_weight(data, i);
+        Eu[i] *= vr_weight(data, i);
         if (g->f) g->f[i] = -Eu[i];
     }
     write_matrix(&g->E, 1, (outer){r, t->way.x}, (outer){Eu, t->at.x});

@@ -97,7 +97,8 @@ static int find_all(vr_tangent *t, interval (*range_of)(vr_tangent *, int), int 
     for (int k = 0; k < count; k++, out += 2) {
         const bool goes_on = !vr_monitor_stops(monitor);
         const interval range = goes_on ? range_of(t, k) : (interval){NAN, NAN};
-        out[0] = range.low, out[1] = range.high;
+        out[0] = range.low;
+        out[1] = range.high;
         found += goes_on;
     }
     return found;

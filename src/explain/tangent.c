@@ -24,8 +24,10 @@ static vr_tangent *lay_out(vr_arena *arena, const vr_data *data) {
     vr_point_lay_out(&t->at, arena, data);
     vr_point_lay_out(&t->way, arena, data);
     vr_scaling_lay_out(&t->scaling, arena, data);
-    t->dc = vr_take_doubles(arena, n), t->z = vr_take_doubles(arena, n);
-    t->db = vr_take_doubles(arena, m), t->miss = vr_take_doubles(arena, m);
+    t->dc = vr_take_doubles(arena, n);
+    t->z = vr_take_doubles(arena, n);
+    t->db = vr_take_doubles(arena, m);
+    t->miss = vr_take_doubles(arena, m);
     t->row_unit = vr_take_doubles(arena, m);
     t->zeros = vr_take_doubles(arena, data->E.rows);
     return placed;
@@ -37,7 +39,8 @@ static void find_units(vr_tangent *t) {
     vr_data without_costs = *t->data;
     without_costs.c = t->dc;
     vr_scaling_find_roughly(&t->scaling, &without_costs);
-    t->unit = t->scaling.unit, t->scale = t->scaling.objective;
+    t->unit = t->scaling.unit;
+    t->scale = t->scaling.objective;
     vr_zero(m, t->row_unit);
     vr_zero(m, t->miss);
     vr_matrix_apply(&t->data->A, t->unit, t->miss, t->row_unit);
@@ -63,7 +66,8 @@ vr_tangent *vr_tangent_of(vr_solver *solver, const char *what, vr_error *error) 
     }
     arena = vr_arena_over(solver->tangent);
     vr_tangent *t = lay_out(&arena, data);
-    t->solver = solver, t->data = data;
+    t->solver = solver;
+    t->data = data;
     vr_point_copy(data, &solver->point, &t->at);
     vr_point_round(data, &t->at);
     vr_evaluate_doubled(data, &t->at);
@@ -123,7 +127,8 @@ bool vr_tangent_solve(vr_tangent *t) {
     const vr_loop *loop = &t->solver->plan.room->loop;
     vr_point *way = &t->way;
     vr_data change = *t->data;
-    change.c = t->dc, change.f = t->zeros;
+    change.c = t->dc;
+    change.f = t->zeros;
     vr_zero(change.columns, way->x);
     vr_zero(change.A.rows, way->y);
     vr_point_round(&change, way);
@@ -141,6 +146,7 @@ bool vr_tangent_solve(vr_tangent *t) {
         if (!(rate < STUCK) || step == MOST_STEPS)
             return residual <= CONTRADICTION * size && error <= MOST_ERROR * length;
         if (rate > SLOW && loop->form->tighten) loop->form->tighten(loop->state, VR_SOLVE_IS_SLOW);
-        last_residual = residual, last_correction = correction;
+        last_residual = residual;
+        last_correction = correction;
     }
 }

@@ -8,7 +8,7 @@ enum { INDEXED_COST = 4, OUTER_COST = 12 };
 
 /* Entries this far below their column's norm change no result, but their products underflow,
  * which is slow. */
-#define NEGLIGIBLE 1e-40
+#define NEGLIGIBLE_ENTRY 1e-40
 
 void vr_columns_lay_out(vr_columns *D, vr_arena *arena, int rows, int full, int single) {
     const size_t entries = (size_t)rows * (size_t)full;
@@ -34,7 +34,7 @@ static void commit(vr_columns *D, const int *indices, int first, int count, doub
 }
 
 void vr_columns_push(vr_columns *D, const double *entries) {
-    const double norm = vr_norm(D->rows, entries), least = NEGLIGIBLE * norm;
+    const double norm = vr_norm(D->rows, entries), least = NEGLIGIBLE_ENTRY * norm;
     int first = 0, end = D->rows, count = 0;
     while (first < end && fabs(entries[first]) <= least) first++;
     while (first < end && fabs(entries[end - 1]) <= least) end--;
@@ -51,7 +51,10 @@ void vr_columns_push(vr_columns *D, const double *entries) {
         D->next_index += count;
         return;
     }
-    if (D->packed == D->count && end - first > D->rows - D->rows / 8) first = 0, end = D->rows;
+    if (D->packed == D->count && end - first > D->rows - D->rows / 8) {
+        first = 0;
+        end = D->rows;
+    }
     double *to = D->next_value;
     for (int i = first; i < end; i++) {
         const double entry = entries[i];

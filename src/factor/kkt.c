@@ -35,7 +35,10 @@ static void add_entries(vr_symmetric *K, int *ends, part p, const double *unit) 
             const int i = by_rows ? k : across, j = by_rows ? across : k, node = p.first + i;
             if (node <= j) continue; /* P's upper triangle */
             const int one = ends[j]++, other = ends[node]++;
-            if (K->graph.indices) K->graph.indices[one] = node, K->graph.indices[other] = j;
+            if (K->graph.indices) {
+                K->graph.indices[one] = node;
+                K->graph.indices[other] = j;
+            }
             if (!unit) continue;
             const double row = p.row ? p.row[i] : p.weights ? sqrt(p.weights[i]) : 1;
             K->values[one] = K->values[other] = line.values[at] * row * unit[j] * p.factor;
@@ -60,8 +63,10 @@ static void write_entries(vr_symmetric *K, int *ends, const vr_data *data, const
     memset(ends, 0, (size_t)K->graph.order * sizeof *ends);
     add_parts(&(vr_symmetric){.graph.order = K->graph.order}, ends, data, NULL);
     starts[0] = 0;
-    for (int k = 0; k < K->graph.order; k++)
-        starts[k + 1] = starts[k] + ends[k], ends[k] = starts[k];
+    for (int k = 0; k < K->graph.order; k++) {
+        starts[k + 1] = starts[k] + ends[k];
+        ends[k] = starts[k];
+    }
     add_parts(K, ends, data, s);
 }
 
@@ -188,8 +193,10 @@ void vr_kkt_write(vr_kkt *kkt, const vr_data *data, const vr_scaling *scaling, d
     }
     for (int k = kkt->columns; k < kkt->order; k++)
         kkt->own[k] = k < kkt->constraints ? -softness : -1;
-    for (int k = kkt->constraints; k < kkt->order; k++)
-        kkt->K.diagonal[k] = -1, kkt->K.is_out[k] = false;
+    for (int k = kkt->constraints; k < kkt->order; k++) {
+        kkt->K.diagonal[k] = -1;
+        kkt->K.is_out[k] = false;
+    }
     vr_ldl_load(kkt->ldl, &kkt->K);
     find_regularisation(kkt);
     kkt->least_delta = 8 * DBL_EPSILON;
@@ -282,7 +289,8 @@ void vr_kkt_solve(vr_kkt *kkt, const double *b, double accuracy, double *x, doub
     for (int k = 0; k < kkt->order; k++) {
         const double is_in = !kkt->K.is_out[k], wanted = is_in * b[k];
         const double left = kkt->residual[k] = wanted - is_in * Kx[k];
-        before += wanted * wanted, after += left * left;
+        before += wanted * wanted;
+        after += left * left;
     }
     improve(kkt, after, accuracy * accuracy * before, x, Kx);
 }

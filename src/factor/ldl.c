@@ -5,7 +5,7 @@
 
 /* As shares of the terms that made a pivot: what is added to cover their rounding, and what
  * replaces a pivot that is lost all the same. */
-#define MARGIN 1e-14
+#define PIVOT_MARGIN 1e-14
 #define NEW_PIVOT 1e-6
 
 #define BLAS_GAIN 8.0 /* how much faster a multiplication is in a block than in a change */
@@ -59,7 +59,7 @@ static inline double take_pivot(vr_ldl *f, const vr_symmetric *K, int j, double 
     const double terms = f->terms[j] = copysign(f->terms[j], diagonal) + diagonal;
     *pivot += diagonal;
     if (K->is_out[node]) return f->inverse[j] = 0;
-    *pivot += MARGIN * terms;
+    *pivot += PIVOT_MARGIN * terms;
     if (!vr_is_clear(*pivot, terms)) {
         *pivot = NEW_PIVOT * terms;
         if (f->replaced == VR_NONE) f->replaced = node;

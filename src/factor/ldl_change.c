@@ -46,8 +46,10 @@ static bool change(vr_ldl *f, int j) {
         const int next = block->rows[block->width];
         block = &p->list[p->owner[next]];
         c = next - block->first;
-        for (int i = c; i < block->height; i++)
-            w[i] = f->x[block->rows[i]], f->x[block->rows[i]] = 0;
+        for (int i = c; i < block->height; i++) {
+            w[i] = f->x[block->rows[i]];
+            f->x[block->rows[i]] = 0;
+        }
     }
     return false;
 }
@@ -63,7 +65,10 @@ void vr_ldl_follow(vr_ldl *f, const vr_symmetric *K) {
             cost += f->path_cost[p->owner[p->place[k]]];
         }
     vr_zero(p->order, f->x);
-    while (count && cost < f->cost && change(f, places[count - 1])) f->changes++, count--;
+    while (count && cost < f->cost && change(f, places[count - 1])) {
+        f->changes++;
+        count--;
+    }
     if (count) vr_ldl_factor(f, K);
     memcpy(f->was_out, K->is_out, (size_t)p->order * sizeof *f->was_out);
 }

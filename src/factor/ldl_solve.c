@@ -24,7 +24,8 @@ static void backward_thin(vr_ldl *f) {
     double *x = f->x;
     for (int j = p->thin - 1; j >= 0; j--) {
         const int height = p->thin_height[j];
-        rows -= height, column -= height;
+        rows -= height;
+        column -= height;
         const double inverse = f->inverse[j];
         if (inverse == 0 || height == 1) continue;
         const double rest =

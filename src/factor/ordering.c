@@ -131,15 +131,19 @@ static int find_set(int *set, int j) {
 static void find_heights(vr_ordering *o, const vr_graph *graph, const int *first, int *work) {
     const int n = graph->order;
     int *last_first = work, *last_leaf = work + n, *set = last_leaf + n;
-    for (int j = 0; j < n; j++)
-        last_first[j] = last_leaf[j] = VR_NONE, set[j] = j, o->height[j] = first[j] == j;
+    for (int j = 0; j < n; j++) {
+        last_first[j] = last_leaf[j] = VR_NONE;
+        set[j] = j;
+        o->height[j] = first[j] == j;
+    }
     for (int j = 0; j < n; j++) {
         for (int at = graph->starts[o->node[j]]; at < graph->starts[o->node[j] + 1]; at++) {
             const int i = o->place[graph->indices[at]];
             if (i < j || first[j] <= last_first[i]) continue;
             o->height[j]++;
             if (last_leaf[i] != VR_NONE) o->height[find_set(set, last_leaf[i])]--;
-            last_first[i] = first[j], last_leaf[i] = j;
+            last_first[i] = first[j];
+            last_leaf[i] = j;
         }
         if (o->parent[j] != VR_NONE) o->height[set[j] = o->parent[j]]--;
     }
@@ -159,7 +163,8 @@ static void put_thin_first(vr_ordering *o, int n, int *work) {
     int ends[THICK + 2] = {0}, tallest = 0;
     for (int j = 0; j < n; j++) tallest = vr_imax(o->height[j], tallest), group[j] = 0;
     for (int j = 0; j < n; j++) {
-        parent[j] = o->parent[j], height[j] = o->height[j];
+        parent[j] = o->parent[j];
+        height[j] = o->height[j];
         const bool is_thin = height[j] <= VR_TALLEST_THIN && tallest <= VR_TALLEST_ABOVE_THIN;
         group[j] = is_thin ? vr_imax(group[j], height[j]) : THICK;
         if (parent[j] != VR_NONE)
@@ -183,7 +188,9 @@ static bool find(vr_ordering *o, const vr_graph *graph, const bool *is_early) {
     const bool is_done = o->node && (is_early ? order_after_early(graph, is_early, o->node, work)
                                               : minimum_degree(graph, o->node));
     if (is_done) {
-        o->place = o->node + n, o->parent = o->place + n, o->height = o->parent + n;
+        o->place = o->node + n;
+        o->parent = o->place + n;
+        o->height = o->parent + n;
         find_tree(o, graph, work);
         put_in_postorder(o, graph->order, work, work + n);
         find_heights(o, graph, work, work + n);

@@ -65,14 +65,19 @@ static void find_rows(vr_supernodes *p, const vr_graph *graph, const int *parent
     for (int s = 0; s < p->count; s++) {
         vr_supernode *block = &p->list[s];
         const int height = block->height;
-        block->rows = rows, block->values = values, block->height = block->width;
-        for (int j = block->first; j < block->first + block->width; j++, values += height)
-            p->owner[rows[j - block->first] = j] = s, p->column[j] = values;
+        block->rows = rows;
+        block->values = values;
+        block->height = block->width;
+        for (int j = block->first; j < block->first + block->width; j++, values += height) {
+            p->owner[rows[j - block->first] = j] = s;
+            p->column[j] = values;
+        }
         rows += height;
         now->seen[s] = VR_NONE;
         if (s >= p->thin) continue;
         p->thin_height[s] = (unsigned char)height;
-        now->slots[s] = slots, slots += height * (height - 1) / 2;
+        now->slots[s] = slots;
+        slots += height * (height - 1) / 2;
     }
     for (int s = 0; s < p->count; s++) {
         const int above = parent[p->list[s].first + p->list[s].width - 1];
@@ -91,9 +96,13 @@ void vr_supernodes_lay_out(vr_supernodes *p, vr_arena *arena, const vr_graph *gr
         const vr_supernode block = supernode_at(ordering, n, first);
         const uint64_t height = (uint64_t)block.height;
         if (p->list) p->list[p->count] = block;
-        if (first < p->thin) p->thin_entries += height, slots += height * (height - 1) / 2;
+        if (first < p->thin) {
+            p->thin_entries += height;
+            slots += height * (height - 1) / 2;
+        }
         first += block.width;
-        rows += height, p->entries += height * (uint64_t)block.width;
+        rows += height;
+        p->entries += height * (uint64_t)block.width;
         p->tallest = vr_imax(block.height, p->tallest);
     }
     p->node = vr_take_copy(arena, ordering->node, (size_t)n, sizeof *p->node);

@@ -90,7 +90,10 @@ static void write_targets(paper *p, double z0) {
 
     /* L·u = c on the pivots' rows; then ½xᵀPx + cᵀx = ½‖Lᵀx + u‖² − ½‖u‖² + (c − Lu)ᵀx. */
     for (int j = 0; j < data->columns; j++)
-        if (root->place[j] >= 0 && root->place[j] < root->rank) f[root->place[j]] = g[j], g[j] = 0;
+        if (root->place[j] >= 0 && root->place[j] < root->rank) {
+            f[root->place[j]] = g[j];
+            g[j] = 0;
+        }
     vr_solve_lower(root->rank, root->L, root->order, f);
     for (int j = 0; j < data->columns; j++)
         for (int i = 0; root->place[j] >= root->rank && i < root->rank; i++)

@@ -2,7 +2,7 @@
 
 #include "base/dense.h"
 
-enum { MOST_STEPS = 60 };
+enum { MOST_BARRIER_STEPS = 60 };
 #define TO_BOUNDARY 0.99 /* the share of the way to a bound that a step may take */
 #define BOLDEST 0.9999
 #define LATE 1e-5      /* of the first μ: before that, a steady guess means nothing */
@@ -30,14 +30,18 @@ void vr_barrier_lay_out(vr_barrier *b, vr_arena *arena, int count) {
 void vr_barrier_start(vr_barrier *b, vr_newton newton, double v_size, double z_size) {
     b->newton = newton;
     b->count = b->bounds.count = b->steps = 0;
-    b->v_size = v_size, b->z_size = z_size, b->mu = v_size * z_size;
+    b->v_size = v_size;
+    b->z_size = z_size;
+    b->mu = v_size * z_size;
 }
 
 static void add_bound(vr_barrier *b, float sign, double distance) {
     if (!(distance > 0 && distance < VR_BARRIER_REACH * b->v_size)) return;
     vr_bounds *all = &b->bounds;
     const int i = all->count++, j = all->variable[i] = b->count;
-    all->sign[i] = sign, all->distance[i] = distance, all->inverse[i] = 1 / distance;
+    all->sign[i] = sign;
+    all->distance[i] = distance;
+    all->inverse[i] = 1 / distance;
     all->z[i] = b->z_size * vr_min(b->v_size * all->inverse[i], 1);
     b->weight[j] += all->z[i] * all->inverse[i];
     b->z[j] += sign * all->z[i];
@@ -72,7 +76,8 @@ static lengths find_step(vr_barrier *b, bool has_target) {
         const double z = all.z[i], inverse = all.inverse[i];
         const double change = all.sign[i] * b->dv[all.variable[i]];
         const double dz = (all.target[i] - z * change) * inverse - z;
-        all.change[i] = change, all.dz[i] = dz;
+        all.change[i] = change;
+        all.dz[i] = dz;
         primal = vr_max(-change * inverse, primal);
         if (-dz > dual * z) dual = -dz / z;
     }
@@ -122,7 +127,8 @@ static int move(vr_barrier *b, lengths step) {
     const vr_bounds all = b->bounds;
     double *old_weight = b->weight;
     b->newton.move(b->newton.context, step.primal, step.dual);
-    b->weight = b->pull, b->pull = old_weight;
+    b->weight = b->pull;
+    b->pull = old_weight;
     vr_zero(b->count, b->weight);
     vr_zero(b->count, b->z);
     for (int i = 0; i < all.count; i++) {
@@ -160,7 +166,7 @@ int vr_barrier_step(vr_barrier *b) {
 
 bool vr_barrier_run(vr_barrier *b, vr_monitor *monitor, int few) {
     const double first_mu = b->v_size * b->z_size;
-    while (b->bounds.count && b->steps < MOST_STEPS) {
+    while (b->bounds.count && b->steps < MOST_BARRIER_STEPS) {
         if (!vr_monitor_allows(monitor)) return false;
         const double before = b->mu;
         const int changes = vr_barrier_step(b);

@@ -3,7 +3,9 @@
 #include "base/blocked.h"
 #include "base/order.h"
 
-#define NEAR 1e4 /* a variable is only rounded to a bound this many times its size away */
+#define ROUNDS_WITHIN                                                                              \
+    1e4 /* a variable is only rounded to a bound this many times its size away                     \
+         */
 
 void vr_interior_lay_out(vr_interior *ip, vr_arena *arena, int rows, int columns) {
     vr_barrier_lay_out(&ip->barrier, arena, columns);
@@ -99,7 +101,7 @@ static void round_off(vr_interior *ip) {
         if (is_active) ip->list[count++] = j;
         const double x = vr_clamp(v->x[j], v->lower[j], v->upper[j]);
         const double bound = x - v->lower[j] < v->upper[j] - x ? v->lower[j] : v->upper[j];
-        const double to = is_active || !(fabs(bound - x) < NEAR * b->v_size) ? x : bound;
+        const double to = is_active || !(fabs(bound - x) < ROUNDS_WITHIN * b->v_size) ? x : bound;
         b->dv[j] = to - v->x[j];
         v->x[j] = to;
     }

@@ -5,7 +5,7 @@
 
 /* In the units of x. An equality is a penalty, whose multiplier moves with each step. */
 #define EQUALITY_WEIGHT 1e7
-#define LEAST_CURVATURE 1e-10
+#define ADDED_DIAGONAL 1e-10
 
 enum { FEW_CHANGES = 4 }; /* of the active set, which cost about as much as a step */
 
@@ -33,7 +33,7 @@ static bool factor_with_weights(vr_normal *ip) {
     double *N = ip->N;
     for (int j = 0; j < n; j++) vr_copy(n - j, ip->H + vr_at(j, j, n), N + vr_at(j, j, n));
     vr_columns_add_outer(&ip->Ct, ip->weight, N, ip->panel);
-    for (int j = 0; j < n; j++) N[vr_at(j, j, n)] += LEAST_CURVATURE + 1e-14 * N[vr_at(j, j, n)];
+    for (int j = 0; j < n; j++) N[vr_at(j, j, n)] += ADDED_DIAGONAL + 1e-14 * N[vr_at(j, j, n)];
     return vr_cholesky(n, N, n);
 }
 

@@ -39,7 +39,10 @@ void vr_postsolve(const vr_presolve *p, double *w, vr_state *state, double *z) {
     for (const vr_reduction *r = p->reductions + p->count; r-- > p->reductions;) {
         const int k = r->node;
         if (r->kind == VR_DOMINATED) state[k] = r->side;
-        if (r->kind == VR_SINGLETON) restore_singleton(kkt, r, w), state[r->row] = r->side;
+        if (r->kind == VR_SINGLETON) {
+            restore_singleton(kkt, r, w);
+            state[r->row] = r->side;
+        }
         if (r->kind == VR_SINGLETON) state[k] = VR_NOT_HELD;
         if (r->kind != VR_TIGHTENED) continue;
         const bool pushes = r->side * multiplier_of(kkt, k, w, z) < 0;

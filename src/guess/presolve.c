@@ -1,15 +1,15 @@
 #include "guess/presolve.h"
 
 /* Shares of a row's terms: a difference that is rounding, and one that surely is not. */
-#define ROUNDING 1e-13
+#define ACTIVITY_ROUNDING 1e-13
 #define CLEAR 1e-7
 
 #define LEAST_ENTRY 1e-7 /* to divide by; the rows are about 1 long */
 #define LEAST_GAIN 0.05  /* of a column's range, for a bound that is only implied */
-#define NEAR 1e2         /* a bound that a column may go to for no gain */
+#define NEAR_BOUND 1e2   /* a bound that a column may go to for no gain */
 #define FAR 1e8          /* an implied bound that says nothing */
 
-enum { MOST_ROUNDS = 12 };
+enum { MOST_PRESOLVE_ROUNDS = 12 };
 
 void vr_presolve_lay_out(vr_presolve *p, vr_arena *arena, const vr_kkt *kkt) {
     *p = (vr_presolve){.kkt = kkt, .capacity = 2 * kkt->constraints};
@@ -61,7 +61,7 @@ static void tighten(vr_presolve *p, int k, int i, int row_side, double entry, do
     const int side = entry > 0 ? row_side : -row_side;
     const double range = p->upper[k] - p->lower[k], other = *limit_of(p, k, -side);
     if (!(side * limit < side * *limit_of(p, k, side) && range > 0)) return;
-    if (side * (limit - other) <= ROUNDING * fabs(limit)) limit = other;
+    if (side * (limit - other) <= ACTIVITY_ROUNDING * fabs(limit)) limit = other;
     set_limit(p, k, side, limit);
     record(p, (vr_reduction){VR_TIGHTENED, k, i, (vr_state)side, .entry = entry, .limit = limit});
 }
@@ -87,8 +87,9 @@ static uint32_t hash_of(vr_line row) {
 static bool is_multiple(vr_line row, vr_line of, double factor) {
     bool is_same = row.count == of.count;
     for (int at = 0; is_same && at < row.count; at++)
-        is_same = row.indices[at] == of.indices[at] &&
-                  fabs(row.values[at] - factor * of.values[at]) <= ROUNDING * fabs(row.values[at]);
+        is_same =
+            row.indices[at] == of.indices[at] && fabs(row.values[at] - factor * of.values[at]) <=
+                                                     ACTIVITY_ROUNDING * fabs(row.values[at]);
     return is_same;
 }
 
@@ -183,7 +184,8 @@ static bool is_broken(vr_presolve *p, int i, const activity *a) {
     for (int side = -1; side <= 1; side += 2) {
         const double limit = *limit_of(p, i, side);
         if (isinf(limit) || passes(a, -side, limit + side * CLEAR, -CLEAR)) continue;
-        p->broken_row = i, p->broken_side = (vr_state)side;
+        p->broken_row = i;
+        p->broken_side = (vr_state)side;
     }
     return p->broken_row != VR_NONE;
 }
@@ -204,8 +206,10 @@ static void turn_into_bounds(vr_presolve *p, int i, vr_line row) {
     for (int at = 0; at < row.count; at++)
         if (is_fixed(p, row.indices[at]))
             rest += row.values[at] * p->lower[row.indices[at]];
-        else if (row.values[at] != 0)
-            j = row.indices[at], entry = row.values[at];
+        else if (row.values[at] != 0) {
+            j = row.indices[at];
+            entry = row.values[at];
+        }
     if (fabs(entry) < LEAST_ENTRY) return;
     tighten(p, j, i, VR_AT_LOWER, entry, (p->lower[i] - rest) / entry);
     tighten(p, j, i, VR_AT_UPPER, entry, (p->upper[i] - rest) / entry);
@@ -237,9 +241,9 @@ static void reduce_row(vr_presolve *p, int i) {
     for (int side = -1; side <= 1 && !is_dropped(p, i); side += 2) {
         const double limit = *limit_of(p, i, side);
         if (isinf(limit)) continue;
-        if (!passes(&a, -side, limit, ROUNDING))
+        if (!passes(&a, -side, limit, ACTIVITY_ROUNDING))
             force(p, i, row, side);
-        else if (!is_fixed(p, i) && !passes(&a, side, limit, ROUNDING))
+        else if (!is_fixed(p, i) && !passes(&a, side, limit, ACTIVITY_ROUNDING))
             drop_limit(p, i, side);
     }
     if (a.columns == 1 && !is_dropped(p, i)) turn_into_bounds(p, i, row);
@@ -259,7 +263,7 @@ static void reduce_column(vr_presolve *p, int j) {
     for (int side = -1; side <= 1; side += 2) {
         const double bound = *limit_of(p, j, side);
         bool is_free =
-            p->cost[j] == 0 ? side * bound < NEAR : side * p->cost[j] < 0 && isfinite(bound);
+            p->cost[j] == 0 ? side * bound < NEAR_BOUND : side * p->cost[j] < 0 && isfinite(bound);
         for (int at = 0; is_free && at < column.count; at++) {
             const double entry = column.values[at];
             is_free =
@@ -303,11 +307,12 @@ static void visit(vr_presolve *p, void (*row)(vr_presolve *, int),
     const int n = p->kkt->columns, end = p->kkt->constraints;
     memset(p->is_due, true, (size_t)end);
     bool is_any_due = true;
-    for (int round = 0; round < MOST_ROUNDS && is_any_due; round++) {
+    for (int round = 0; round < MOST_PRESOLVE_ROUNDS && is_any_due; round++) {
         is_any_due = false;
         for (int k = end - 1; k >= (column ? 0 : n) && p->broken_row == VR_NONE; k--) {
             if (!p->is_due[k]) continue;
-            p->is_due[k] = false, is_any_due = true;
+            p->is_due[k] = false;
+            is_any_due = true;
             if (k < n)
                 column(p, k);
             else if (!is_dropped(p, k))
@@ -344,8 +349,11 @@ static void seek_contradiction(vr_presolve *p) {
 }
 
 bool vr_presolve_run(vr_presolve *p, double *lower, double *upper, double *cost) {
-    p->lower = lower, p->upper = upper, p->cost = cost;
-    p->count = 0, p->broken_row = VR_NONE;
+    p->lower = lower;
+    p->upper = upper;
+    p->cost = cost;
+    p->count = 0;
+    p->broken_row = VR_NONE;
     count_rows(p);
     merge_duplicates(p);
     visit(p, reduce_row, reduce_column);

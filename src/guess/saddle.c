@@ -3,7 +3,7 @@
 #define REGULARISATION 1e-10 /* the most that δ and ε² may be */
 #define LEAST_SHARE 1e-4     /* of the usual ε², which is lowered while the rows stall */
 #define LOW_DELTA 1e-2       /* the share of δ that is left once the gradient stalls */
-#define ACCURACY 1e-4        /* of a solve */
+#define SOLVE_ACCURACY 1e-4  /* of a solve */
 #define FAR_OUT 1e12         /* times the start */
 
 /* Relative errors: at which a guess that still changes a little is taken, below which they and the
@@ -21,7 +21,7 @@
 #define MARGIN 5.0
 #define LEAST_SIZE 0.1
 
-enum { MOST_STEPS = 300, MOST_IDLE_STEPS = 15, FEW_CHANGES = 5, FEWER_CHANGES = 3 };
+enum { MOST_SADDLE_STEPS = 300, MOST_IDLE_STEPS = 15, SOME_CHANGES = 5, FEWER_CHANGES = 3 };
 
 void vr_saddle_lay_out(vr_saddle *ip, vr_arena *arena, vr_kkt *kkt, const vr_ordering *ordering) {
     double **const by_node[] = {&ip->target, &ip->s,    &ip->w,    &ip->Kw,
@@ -77,7 +77,7 @@ static void solve(void *context) {
         ip->b[k] += k < n ? b->pull[at] : (b->pull[at] + ip->w[k]) / b->weight[at];
     }
     if (ip->is_unsure)
-        vr_kkt_solve(ip->kkt, ip->b, ACCURACY, ip->step, ip->Kstep);
+        vr_kkt_solve(ip->kkt, ip->b, SOLVE_ACCURACY, ip->step, ip->Kstep);
     else
         vr_ldl_solve(ip->kkt->ldl, ip->b, ip->step);
     for (int at = 0; at < b->count; at++) {
@@ -119,9 +119,10 @@ static void find_estimates(vr_saddle *ip) {
         const double near = k < end ? vr_clamp(0, ip->lower[k], ip->upper[k]) : ip->target[k];
         *(k < n ? &ip->w[k] : &ip->s[k]) = near;
         ip->is_out[k] = k < n ? ip->lower[k] == ip->upper[k] : k < end && !has_limit(ip, k);
-        if (k < n)
-            ip->s[k] = -ip->target[k], kkt->K.diagonal[k] += has_limit(ip, k) ? 1 : 1e-3;
-        else if (k < end)
+        if (k < n) {
+            ip->s[k] = -ip->target[k];
+            kkt->K.diagonal[k] += has_limit(ip, k) ? 1 : 1e-3;
+        } else if (k < end)
             kkt->K.diagonal[k] -= is_variable(ip, k) ? 1 : 1e-8;
     }
     factor_with_weights(ip);
@@ -148,7 +149,9 @@ void vr_saddle_start(vr_saddle *ip, double room) {
         const double v = k < n ? ip->w[k] : ip->Kw[k], z = k < n ? ip->Kw[k] - ip->s[k] : ip->w[k];
         const double away = v - vr_clamp(0, ip->lower[k], ip->upper[k]);
         outside = vr_max(vr_max(ip->lower[k] - v, v - ip->upper[k]), outside);
-        v_square += away * away, z_square += z * z, count++;
+        v_square += away * away;
+        z_square += z * z;
+        count++;
     }
     const double v_size = room * vr_max(MARGIN * sqrt(v_square / count) + outside / 3, LEAST_SIZE);
     const double z_size = room * vr_max(MARGIN * sqrt(z_square / count), LEAST_SIZE);
@@ -161,13 +164,17 @@ void vr_saddle_start(vr_saddle *ip, double room) {
         ip->node[b->count - 1] = k;
         if (b->weight[b->count - 1] > 0) continue;
         b->count--; /* its limits are out of reach */
-        if (k >= n) ip->is_out[k] = true, ip->w[k] = 0;
+        if (k >= n) {
+            ip->is_out[k] = true;
+            ip->w[k] = 0;
+        }
     }
     vr_kkt_multiply(ip->kkt, ip->kkt->own, ip->w, ip->Kw);
     vr_fill(3, INFINITY, ip->least);
     ip->primal = ip->dual = INFINITY;
     ip->idle_steps = 0;
-    ip->large_x = LARGE * v_size, ip->large_y = LARGE * z_size;
+    ip->large_x = LARGE * v_size;
+    ip->large_y = LARGE * z_size;
 }
 
 /* ---- The run ---- */
@@ -233,7 +240,7 @@ static bool is_late(const vr_saddle *ip) {
 vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
     vr_barrier *b = &ip->barrier;
     if (!b->bounds.count) return VR_SADDLE_CLOSE;
-    while (b->steps < MOST_STEPS && ip->idle_steps < MOST_IDLE_STEPS) {
+    while (b->steps < MOST_SADDLE_STEPS && ip->idle_steps < MOST_IDLE_STEPS) {
         if (!vr_monitor_allows(monitor)) return VR_SADDLE_STOPPED;
         const int changes = vr_barrier_step(b);
         find_errors(ip);
@@ -241,14 +248,16 @@ vr_saddle_ending vr_saddle_run(vr_saddle *ip, vr_monitor *monitor) {
         if (changes == VR_NONE ||
             !(vr_largest(ip->kkt->order, ip->w) < FAR_OUT * (b->v_size + b->z_size)))
             break;
-        if (is_late(ip) && changes <= (error <= CLOSE ? FEW_CHANGES : FEWER_CHANGES))
+        if (is_late(ip) && changes <= (error <= CLOSE ? SOME_CHANGES : FEWER_CHANGES))
             return VR_SADDLE_CLOSE;
         if (ip->gap <= NO_GAP) break;
         const double errors[] = {ip->primal, ip->dual, b->mu};
         ip->idle_steps++;
         for (int k = 0; k < 3; k++)
-            if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > NO_ERROR)
-                ip->least[k] = errors[k], ip->idle_steps = 0;
+            if (errors[k] < 0.9 * ip->least[k] && (k == 2 ? ip->gap : errors[k]) > NO_ERROR) {
+                ip->least[k] = errors[k];
+                ip->idle_steps = 0;
+            }
         if (has_large_y(ip)) return VR_SADDLE_LARGE_Y;
         if (has_large_x(ip)) return VR_SADDLE_LARGE_X;
     }

@@ -8,12 +8,12 @@
 enum {
     SHORTEST = 16,
     LONGEST = 96,
-    SMALL_PRODUCT = 4096 /* multiplications that are not worth a BLAS call */
+    SMALL_SOLVE = 4096 /* multiplications that are not worth a BLAS call */
 };
 
 /* A column whose G is below this share of ‖d‖² is left out: few digits of that G are right. */
 #define LEAST_G 1e-11
-#define MOST_CONDITION 3e7 /* whose square leaves one digit */
+#define MOST_GRAM_CONDITION 3e7 /* whose square leaves one digit */
 
 void vr_shortlist_lay_out(vr_shortlist *s, vr_arena *arena, int rows, int columns, int capacity) {
     const int longest = vr_imin(LONGEST, columns), room = capacity + longest;
@@ -176,7 +176,7 @@ static double usable(double G, double length) {
 /* Z = L⁻¹Z, and F and G as they are at the minimum over the active columns. */
 static void project(vr_shortlist *s) {
     const int k = s->size, b = s->listed;
-    if ((double)k * k * b > SMALL_PRODUCT) BLAS(dtrsm)
+    if ((double)k * k * b > SMALL_SOLVE) BLAS(dtrsm)
     (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, b, 1, s->L, s->capacity,
      s->Z, k + b);
     else for (int t = 0; k && t < b; t++) vr_solve_lower(k, s->L, s->capacity, column_of_Z(s, t));
@@ -304,7 +304,7 @@ bool vr_shortlist_run(vr_shortlist *s, bool resumes) {
         s->picks += picked;
         eager &= picked > 0;
         if (!settle(s)) return false;
-        if (s->rounds > 1 && vr_shortlist_condition(s) > MOST_CONDITION) return false;
+        if (s->rounds > 1 && vr_shortlist_condition(s) > MOST_GRAM_CONDITION) return false;
 
         /* When the rank is nearly used up, most of a long list would only be dropped again. */
         const double room = s->columns > s->capacity ? (s->capacity - s->size) / 6.0 : INFINITY;

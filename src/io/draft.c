@@ -89,7 +89,7 @@ bool vr_draft_add_pair(vr_draft *draft, int i, int j, vr_literal literal) {
 
 vr_literal vr_draft_limit(vr_draft *draft, int side, vr_literal limit) {
     const double size = side * limit.value;
-    if (size < VR_NO_LIMIT || isinf(size)) return limit;
+    if (size < VR_FILE_INFINITY || isinf(size)) return limit;
     /* Exact data are often scaled to huge integers, so there only the customary two count. */
     if (draft->exact && size != 1e20 && size != 1e30) return limit;
     vr_text_warn(draft->text, "a limit of 1e20 or more in size is taken as no limit");

@@ -2,12 +2,12 @@
 #ifndef VR_IO_NUMBER_H
 #define VR_IO_NUMBER_H
 
+#include "model/decimal.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
-#define VR_MAX_DIGITS 10000   /* in a decimal, not counting zeros at its start */
-#define VR_MAX_EXPONENT 10000 /* in a decimal that is to be taken exactly */
-#define VR_NO_LIMIT 1e20      /* and beyond, in a model file, as in HiGHS and CPLEX */
+#define VR_FILE_INFINITY 1e20 /* and beyond, in a model file, as in HiGHS and CPLEX */
 
 /* What may be written besides a plain decimal such as 1.5e-3. */
 enum { VR_QUOTIENTS = 1, VR_D_EXPONENTS = 2 };

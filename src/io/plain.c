@@ -51,7 +51,7 @@ static void add_matrix(builder *b, const vr_matrix *M, int first_row,
 
 char vr_range_type(double lower, double upper) {
     const double range = upper - lower;
-    if (range >= VR_NO_LIMIT) return 0;
+    if (range >= VR_FILE_INFINITY) return 0;
     return (char)(lower + range == upper ? 'G' : upper - range == lower ? 'L' : 0);
 }
 

@@ -1,4 +1,5 @@
 /* The public ways to a problem from text. */
+#include "base/caller.h"
 #include "base/error.h"
 #include "io/draft.h"
 
@@ -42,6 +43,7 @@ static vr_problem *finish(vr_draft *draft, bool read, vr_error *error) {
 
 vr_problem *vr_read_sized(const char *path, const vr_read_options *given, size_t size,
                           vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     vr_read_options options;
     if (vr_take_struct(&options, sizeof options, given, size, "options", error)) return NULL;
     if (!path) return vr_fail(error, VR_ERROR_ARGUMENT, "path is NULL"), NULL;
@@ -71,6 +73,7 @@ static bool add_free_columns(vr_draft *draft, int count, const char *const *name
 
 vr_problem *vr_parse_constraints(int count, const char *const *constraints, int columns,
                                  const char *const *column_names, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (count < 0 || columns < 0)
         return vr_fail(error, VR_ERROR_ARGUMENT, "%s is negative", count < 0 ? "count" : "columns"),
                NULL;

@@ -1,4 +1,5 @@
 /* The rows of a table as numbers. Each row that is left out is told of. */
+#include "base/caller.h"
 #include "base/error.h"
 #include "io/cell.h"
 #include "io/header.h"
@@ -268,6 +269,7 @@ static vr_code check_options(const char *path, const vr_table_options *options, 
 
 vr_table *vr_table_open_sized(const char *path, const vr_table_options *given, size_t size,
                               vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     vr_table_options options;
     if (vr_take_struct(&options, sizeof options, given, size, "options", error) ||
         check_options(path, &options, error))
@@ -342,6 +344,7 @@ vr_code vr_table_select(vr_table *table, int count, const int *columns, vr_error
 }
 
 vr_code vr_table_next(vr_table *table, const vr_table_row **row, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     if (!table || !row)
         return vr_fail(error, VR_ERROR_ARGUMENT, "%s is NULL", table ? "row" : "table");
     *row = NULL;

@@ -1,4 +1,5 @@
 /* The public way from a problem to a file. */
+#include "base/caller.h"
 #include "base/error.h"
 #include "io/text.h"
 #include "io/writer.h"
@@ -35,7 +36,7 @@ static void tell_of_names(vr_text *messages, const vr_naming *naming, const char
 }
 
 static bool is_taken_for_infinite(double value) {
-    return isfinite(value) && fabs(value) >= VR_NO_LIMIT;
+    return isfinite(value) && fabs(value) >= VR_FILE_INFINITY;
 }
 
 static bool has_huge_limit(const vr_list *members) {
@@ -98,6 +99,7 @@ static vr_code write_file(vr_writer *writer, const vr_data *data, const char *pa
 
 vr_code vr_write_sized(const vr_problem *problem, const char *path, const vr_write_options *given,
                        size_t size, vr_error *error) {
+    VR_LEAVE_CALLER(caller);
     vr_write_options options;
     const vr_code code = vr_take_struct(&options, sizeof options, given, size, "options", error);
     if (code) return code;

@@ -17,7 +17,8 @@ bool vr_relax_empty_rows(const vr_data *data, double *lower, double *upper) {
         if (!(fabs(miss) <= EMPTY_ROW_MISS) || miss <= 0 || !is_empty_row(&data->A, i)) continue;
         if (!found) vr_copy(data->A.rows, data->row_lower, lower);
         if (!found) vr_copy(data->A.rows, data->row_upper, upper);
-        lower[i] = -INFINITY, upper[i] = INFINITY;
+        lower[i] = -INFINITY;
+        upper[i] = INFINITY;
         found = true;
     }
     return found;

@@ -3,8 +3,8 @@
 #include "base/blocked.h"
 
 enum {
-    PANEL = 256, /* rows of E */
-    BLOCK = 4    /* reflectors */
+    ROWS_AT_ONCE = 256, /* rows of E */
+    QR_BLOCK = 4        /* reflectors */
 };
 
 static bool needs_panels(const vr_data *data) {
@@ -13,7 +13,7 @@ static bool needs_panels(const vr_data *data) {
 
 /* Weights may come with an update. */
 size_t vr_hessian_room(const vr_data *data) {
-    return (size_t)data->columns * (size_t)vr_imin(PANEL, data->E.rows);
+    return (size_t)data->columns * (size_t)vr_imin(ROWS_AT_ONCE, data->E.rows);
 }
 
 static void add_squares(const vr_data *data, double *H, double *panel) {
@@ -23,8 +23,8 @@ static void add_squares(const vr_data *data, double *H, double *panel) {
         return;
     }
     const vr_matrix Et = vr_transposed(&data->E);
-    for (int first = 0; first < p; first += PANEL) {
-        const int count = vr_imin(PANEL, p - first);
+    for (int first = 0; first < p; first += ROWS_AT_ONCE) {
+        const int count = vr_imin(ROWS_AT_ONCE, p - first);
         vr_matrix_gather(&Et, NULL, first, count, panel, n);
         for (int k = 0; data->weights && k < count; k++)
             vr_scale(n, sqrt(data->weights[first + k]), panel + vr_at(0, k, n));
@@ -44,19 +44,19 @@ void vr_hessian(const vr_data *data, double *H, double *panel) {
 }
 
 size_t vr_fit_root_room(const vr_data *data) {
-    return (size_t)data->columns * (size_t)(2 * vr_imin(PANEL, data->E.rows) + 2 * BLOCK);
+    return (size_t)data->columns * (size_t)(2 * vr_imin(ROWS_AT_ONCE, data->E.rows) + 2 * QR_BLOCK);
 }
 
 void vr_fit_root(const vr_data *data, const double *shift, double *L, double *panel) {
-    const int n = data->columns, p = data->E.rows, most = vr_imin(PANEL, p),
-              block = vr_imin(BLOCK, n);
+    const int n = data->columns, p = data->E.rows, most = vr_imin(ROWS_AT_ONCE, p),
+              block = vr_imin(QR_BLOCK, n);
     const vr_matrix Et = vr_transposed(&data->E);
     double *rows = panel + vr_at(0, n, most), *T = rows + vr_at(0, n, most),
-           *work = T + vr_at(0, n, BLOCK);
+           *work = T + vr_at(0, n, QR_BLOCK);
     vr_zero(vr_at(0, n, n), L);
     for (int j = 0; j < n; j++) L[vr_at(j, j, n)] = sqrt(data->ridge + shift[j]);
-    for (int first = 0; first < p; first += PANEL) {
-        const int count = vr_imin(PANEL, p - first);
+    for (int first = 0; first < p; first += ROWS_AT_ONCE) {
+        const int count = vr_imin(ROWS_AT_ONCE, p - first);
         vr_matrix_gather(&Et, NULL, first, count, rows, n);
         for (int i = 0; i < count; i++) {
             const double weight = data->weights ? sqrt(data->weights[first + i]) : 1;

@@ -170,9 +170,10 @@ static int find(const vr_line *line, int index) {
 
 static void gather_from_dense_rows(const vr_matrix *M, const int *chosen, int first, int count,
                                    double *out, int ld) {
-    enum { BAND = 8 }; /* rows read together, so that whole cache lines are written */
-    for (int top = 0; top < M->rows; top += BAND) {
-        const int end = vr_imin(top + BAND, M->rows), ahead = end + BAND <= M->rows ? BAND : 0;
+    enum { ROWS_TOGETHER = 8 }; /* rows read together, so that whole cache lines are written */
+    for (int top = 0; top < M->rows; top += ROWS_TOGETHER) {
+        const int end = vr_imin(top + ROWS_TOGETHER, M->rows),
+                  ahead = end + ROWS_TOGETHER <= M->rows ? ROWS_TOGETHER : 0;
         for (int k = 0; k < count; k++) {
             const double *from = M->values + (chosen ? chosen[first + k] : first + k);
             for (int i = top; i < end; i++) {

@@ -35,7 +35,7 @@ static inline void add_term(kind how, double entry, operands o, int i, int j) {
 /* The product with `count` dense lines from `first` on, which lie at `values`. */
 static inline void apply_lines(const vr_matrix *M, kind how, int first, int count,
                                const double *values, operands o) {
-    const int length = vr_line_length(M), ld = M->stride;
+    const int length = vr_line_length(M), ld = vr_imax(M->stride, length); /* a sparse M has none */
     const vr_kernel_table *kernels =
         vr_kernels_for(length, how == DOUBLED ? 4 * vr_imin(count, 1000) : count);
     if (vr_is_by_rows(M)) {

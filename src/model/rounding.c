@@ -15,8 +15,10 @@ static double common_step(double a, double b, double finest) {
     while (fabs(b) > finest / 16) {
         const double quotient = round(a / b), rest = a - quotient * b;
         const double next = quotient * steps + before;
-        before = steps, steps = next;
-        a = b, b = rest;
+        before = steps;
+        steps = next;
+        a = b;
+        b = rest;
     }
     return whole / fabs(steps);
 }

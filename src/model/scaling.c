@@ -104,12 +104,18 @@ static void tally_matrix(const fitting *fit, bool by_row) {
             const int i = line.indices[at];
             if (line.values[at] == 0) continue;
             const double misfit = vr_max(vr_bits_of(line.values[at]) + (offset + across[i]), least);
-            if (by_line)
-                along.sum += misfit, along.count++;
-            else
-                sum[i] += misfit, count[i]++;
+            if (by_line) {
+                along.sum += misfit;
+                along.count++;
+            } else {
+                sum[i] += misfit;
+                count[i]++;
+            }
         }
-        if (by_line) sum[k] = along.sum, count[k] = along.count;
+        if (by_line) {
+            sum[k] = along.sum;
+            count[k] = along.count;
+        }
     }
 }
 
@@ -186,7 +192,10 @@ void vr_scaling_find_objective(vr_scaling *scaling, const vr_data *data) {
     mean cost = {0};
     double curvature = 0;
     for (int j = 0; j < data->columns; j++) {
-        if (data->c[j] != 0) cost.sum += vr_bits_of(data->c[j] * scaling->unit[j]), cost.count++;
+        if (data->c[j] != 0) {
+            cost.sum += vr_bits_of(data->c[j] * scaling->unit[j]);
+            cost.count++;
+        }
         curvature = vr_max(scaling->curvature[j] * scaling->unit[j], curvature);
     }
     double bits = cost.count > 0 ? cost.sum / cost.count : -INFINITY;

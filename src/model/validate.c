@@ -46,9 +46,15 @@ static bool has_entry(const vr_data *data, const vr_number *number) {
     const int n = data->columns, p = data->E.rows, m = data->A.rows;
     int rows = 0, columns = 1;
     switch (number->part) {
-    case VR_PART_E: rows = p, columns = n; break;
+    case VR_PART_E:
+        rows = p;
+        columns = n;
+        break;
     case VR_PART_P: rows = columns = data->P.layout ? n : 0; break;
-    case VR_PART_A: rows = m, columns = n; break;
+    case VR_PART_A:
+        rows = m;
+        columns = n;
+        break;
     case VR_PART_F:
     case VR_PART_WEIGHTS: rows = p; break;
     case VR_PART_RIDGE:

@@ -7,7 +7,7 @@
 #define SLOW_CONTRACTION 1e-2
 
 enum {
-    MOST_CREEPS = 8,
+    MOST_RESTARTS = 8,
     PERTURBATIONS = 3 /* all are too small by 100 about once in a million times */
 };
 
@@ -114,10 +114,10 @@ bool vr_assess_clear(vr_loop *loop, bool has_ties) {
 
 /* x still moves, though the objective curves: by less than the regularisation, or rows that nearly
  * depend on each other keep it moving after they are met to rounding. */
-static vr_next mend_creep(vr_loop *loop) {
-    const bool rows_move_x = loop->past.last.primal > VR_CONVERGED && loop->past.creeps % 2 == 0;
+static vr_next restart_tighter(vr_loop *loop) {
+    const bool rows_move_x = loop->past.last.primal > VR_CONVERGED && loop->past.restarts % 2 == 0;
     const vr_lag lag = rows_move_x ? VR_ROWS_STALL : VR_GRADIENT_STALLS;
-    if (!loop->form->tighten || ++loop->past.creeps == MOST_CREEPS) return VR_NEXT_END;
+    if (!loop->form->tighten || ++loop->past.restarts == MOST_RESTARTS) return VR_NEXT_END;
     const vr_next next = vr_start_again(loop);
     loop->past.is_tightest |= !loop->form->tighten(loop->state, lag);
     return next;
@@ -139,7 +139,7 @@ vr_next vr_assess(vr_loop *loop) {
     const bool may_move = probe.is_flat && last->is_stationary;
     const bool has_settled = last->has_settled && past->is_tightest &&
                              (probe.uniqueness == VR_UNIQUE || !loop->form->damps_x);
-    if (!last->is_at_rest && !may_move && !has_settled) return mend_creep(loop);
+    if (!last->is_at_rest && !may_move && !has_settled) return restart_tighter(loop);
     if (!last->is_at_rest && probe.uniqueness == VR_NOT_UNIQUE) /* it may have moved on a slope */
         probe.uniqueness = VR_UNIQUENESS_UNKNOWN;
     probe.error += from_rounding;

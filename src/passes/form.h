@@ -8,7 +8,7 @@
 #include "check/refine.h"
 
 /* A caution at which the signs of the smallest multipliers count too. */
-#define VR_WARY 1e-8
+#define VR_HIGH_CAUTION 1e-8
 
 /* A probe finds one other x nearby, and more may lie this many times farther off. */
 #define VR_OTHER_POINTS 10.0

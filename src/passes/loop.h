@@ -57,7 +57,7 @@ typedef enum vr_purpose {
 /* What one solve has shown. */
 typedef struct vr_history {
     vr_residuals last;
-    int passes, unsteady_passes, tightenings, objections, creeps;
+    int passes, unsteady_passes, tightenings, objections, restarts;
     bool is_feasible;   /* a point near the origin has met the rows */
     bool has_searched;  /* for one */
     bool must_converge; /* rows that stall at rounding have proved to matter */
@@ -96,6 +96,12 @@ static inline bool vr_start_phase(vr_loop *loop, vr_phase phase, vr_start start)
     pass->point = phase == VR_PHASE_1 ? &loop->trial : loop->task->point;
     pass->number = 0;
     return loop->form->start(loop->state, pass, start);
+}
+
+static inline void vr_offer_as_best(const vr_loop *loop) {
+    const vr_task *task = loop->task;
+    if (task->best)
+        vr_best_offer(task->best, task->data, task->point, task->point->objective, task->tolerance);
 }
 
 /* Puts a claim about the task's point to the verdict, and keeps what that rules. */

@@ -69,8 +69,9 @@ static vr_next try_in_doubles(vr_loop *loop) {
     if (isinf(loop->quality.error)) return vr_weigh_pass(loop, VR_PASS_MOVED);
     const vr_ruling ruling = vr_put_claim(loop, VR_CLAIMS_OPTIMUM, VR_CLEAR);
     if (!ruling.objection) {
-        if (!vr_assess_clear(loop, ruling.has_ties || !promise.is_definite))
-            loop->status = VR_INACCURATE;
+        if (vr_assess_clear(loop, ruling.has_ties || !promise.is_definite)) return VR_NEXT_END;
+        loop->status = VR_INACCURATE;
+        vr_offer_as_best(loop);
         return VR_NEXT_END;
     }
     /* A bound that refinement has passed is for the next pass to hold. In an exact fit many do so

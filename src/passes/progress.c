@@ -82,7 +82,7 @@ static bool is_stationary(vr_loop *loop, double slope) {
     const double allowed = vr_allowed_objective_error(point, tolerance) +
                            vr_objective_noise(data, point, units, tolerance);
     if (slope * x <= allowed || vr_is_exact_fit(data, point)) return true;
-    loop->pass.caution = vr_min(loop->pass.caution, VR_WARY);
+    loop->pass.caution = vr_min(loop->pass.caution, VR_HIGH_CAUTION);
     return false;
 }
 
@@ -151,8 +151,7 @@ vr_next vr_weigh_pass(vr_loop *loop, vr_pass_end end) {
     if (loop->pass.number == 1) past->last = NO_PASS; /* the form may have started anew */
     const measure m = take_measure(loop);
     const vr_residuals last = past->last, now = past->last = m.now;
-    if (task->best)
-        vr_best_offer(task->best, task->data, task->point, now.objective, task->tolerance);
+    vr_offer_as_best(loop);
     task->has_guess = isfinite(now.primal) && !isnan(now.dual);
     if (!task->has_guess) return VR_NEXT_END;
 

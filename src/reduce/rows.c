@@ -203,7 +203,10 @@ static void exchange(subset *s, const survey *v, int places, int count) {
         double least = INFINITY;
         for (const int end = (int)((k + 1LL) * v->count / count); at < end; at++) {
             const double room = relative_room(v, s->wanted[at]);
-            if (room < least) least = room, worst = s->wanted[at];
+            if (room < least) {
+                least = room;
+                worst = s->wanted[at];
+            }
         }
         const int place = s->places[k];
         s->is_chosen[s->row[place]] = false;

@@ -10,7 +10,7 @@
 
 enum {
     PANEL_ROWS = 512, /* a panel of up to about 100 columns then stays in the cache */
-    BLOCK = 8
+    UPDATE_BLOCK = 8
 };
 
 /* With entries and weights up to this, no number of rows brings the factor near overflow. */
@@ -25,8 +25,8 @@ struct vr_accumulator {
 static void lay_out(vr_accumulator *accumulator, vr_arena *arena, int order) {
     accumulator->R = vr_take_matrix(arena, order, order);
     accumulator->panel = vr_take_matrix(arena, PANEL_ROWS, order);
-    accumulator->T = vr_take_matrix(arena, 4 * BLOCK, order);
-    accumulator->work = vr_take_matrix(arena, 4 * BLOCK, order);
+    accumulator->T = vr_take_matrix(arena, 4 * UPDATE_BLOCK, order);
+    accumulator->work = vr_take_matrix(arena, 4 * UPDATE_BLOCK, order);
 }
 
 vr_accumulator *vr_accumulator_new(int columns, int targets, vr_error *error) {
@@ -82,7 +82,7 @@ static vr_matrix without_csc(vr_arena *arena, const vr_matrix *M) {
 static void fold(vr_accumulator *accumulator, const vr_matrix *E, const vr_matrix *F,
                  const double *weights) {
     const int order = accumulator->order;
-    const int block = vr_imin(order > 200 ? 4 * BLOCK : BLOCK, order);
+    const int block = vr_imin(order > 200 ? 4 * UPDATE_BLOCK : UPDATE_BLOCK, order);
     double *panel = accumulator->panel;
     for (int first = 0; first < E->rows; first += PANEL_ROWS) {
         const int count = vr_imin(PANEL_ROWS, E->rows - first);
@@ -158,11 +158,15 @@ vr_code vr_accumulator_add(vr_accumulator *accumulator, vr_matrix E, vr_matrix F
     if (code) return code;
 
     vr_arena arena = {0};
-    without_csc(&arena, &E), without_csc(&arena, &F);
+    without_csc(&arena, &E);
+    without_csc(&arena, &F);
     void *block = arena.used ? malloc(arena.used + VR_ALIGNMENT) : NULL;
     if (arena.used && !block) return vr_out_of_memory(error);
-    if (block)
-        arena = vr_arena_over(block), E = without_csc(&arena, &E), F = without_csc(&arena, &F);
+    if (block) {
+        arena = vr_arena_over(block);
+        E = without_csc(&arena, &E);
+        F = without_csc(&arena, &F);
+    }
     code = fold_all_or_none(accumulator, &E, &F, weights, error);
     free(block);
     return code;

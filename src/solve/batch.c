@@ -52,8 +52,12 @@ static vr_data data_of(const problems *all, int k) {
     const vr_batch *b = &all->batch;
     const vr_data v = vectors_of(all, k);
     vr_data data = all->data;
-    data.f = v.f, data.c = v.c, data.lower = v.lower, data.upper = v.upper;
-    data.row_lower = v.row_lower, data.row_upper = v.row_upper;
+    data.f = v.f;
+    data.c = v.c;
+    data.lower = v.lower;
+    data.upper = v.upper;
+    data.row_lower = v.row_lower;
+    data.row_upper = v.row_upper;
     data.E.values = moved(data.E.values, b->E_step, k);
     data.P.values = moved(data.P.values, b->P_step, k);
     data.A.values = moved(data.A.values, b->A_step, k);
@@ -152,7 +156,7 @@ static void solve_bundle(const problems *all, vr_worker *worker, int first, int 
     vr_bundle_solve(bundle, worker->options.tolerance);
     for (int lane = 0, k = first; lane < count; lane++, k++) {
         const ptrdiff_t at = vr_at(0, k, all->columns);
-        if (!bundle->is_optimal[lane] || !isfinite(offset_of(all, k))) {
+        if (bundle->status[lane] != VR_OPTIMAL || !isfinite(offset_of(all, k))) {
             solve_one(all, worker, k);
             continue;
         }
@@ -227,7 +231,9 @@ vr_code vr_run_batch(const vr_data *data, size_t data_size, const vr_batch *batc
     if (!code) code = vr_take_options(&options, given, options_size, error);
     vr_data shape = all.data;
     if (!code) code = vr_validate_shape(&shape, error);
-    all.columns = shape.columns, all.rows = shape.A.rows, all.E = shape.E;
+    all.columns = shape.columns;
+    all.rows = shape.A.rows;
+    all.E = shape.E;
     if (!code) code = check_arguments(&all, &options, error);
     if (!code && sequel) code = sequel->start(sequel->context, &shape, b, error);
     if (!code) code = vr_blas_reserve(error);

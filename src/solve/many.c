@@ -74,7 +74,7 @@ static void solve_bundle(const sides *all, vr_bundle *bundle, int first, int cou
         vr_bundle_take_f(bundle, lane, F->values + (first + lane) * across, down);
     vr_bundle_solve(bundle, all->solver->options.tolerance);
     for (int lane = 0, k = first; lane < count; lane++, k++) {
-        if (!bundle->is_optimal[lane]) continue;
+        if (bundle->status[lane] != VR_OPTIMAL) continue;
         all->outcomes[k] =
             vr_bundle_answer(bundle, lane, all->X + vr_at(0, k, data->columns), NULL);
         all->outcomes[k].objective += data->offset;
@@ -91,7 +91,7 @@ static void solve_columns(const vr_job *job, vr_worker *worker, int first, int c
         if (is_bundled) solve_bundle(all, t->bundle, first, width);
         if (!is_bundled) vr_matrix_gather(&all->F, NULL, first, width, t->columns, rows);
         for (int k = 0; k < width && !worker->error.code; k++) {
-            if (is_bundled && t->bundle->is_optimal[k]) continue;
+            if (is_bundled && t->bundle->status[k] == VR_OPTIMAL) continue;
             double *f = t->columns + vr_at(0, k, rows);
             if (is_bundled) vr_matrix_gather(&all->F, NULL, first + k, 1, f, rows);
             all->outcomes[first + k] =

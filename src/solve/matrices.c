@@ -100,7 +100,8 @@ void vr_matrices_commit(vr_matrices *own, const vr_data *changes, bool maximise,
     commit(&own->A, changes->borrow);
     commit(&own->P, changes->borrow && !maximise);
     if (own->P.next.layout && maximise) vr_matrices_negate_P(own);
-    data->E = own->E.now, data->A = own->A.now;
+    data->E = own->E.now;
+    data->A = own->A.now;
     data->P = vr_matrix_is_zero(&own->P.now) ? (vr_matrix){.layout = VR_ABSENT} : own->P.now;
     if (!changes->weights) return;
     vr_copy(data->E.rows, changes->weights, own->weights);

@@ -238,8 +238,9 @@ static vr_start begin(vr_plan *plan, vr_task *task) {
 
 static bool is_passed_over(vr_attempt *attempt) {
     attempt->has_failed = false;
-    if (attempt->rest) return attempt->rest--, true;
-    return attempt->is_unsuited;
+    if (!attempt->rest) return attempt->is_unsuited;
+    attempt->rest--;
+    return true;
 }
 
 static void note_failures(vr_plan *plan) {

@@ -19,7 +19,8 @@ static void write_patterns(const vr_matrix *A, int *starts, int *indices, int *E
     int at = 0;
     for (int j = 0; j < n; j++) {
         const vr_line line = vr_is_sparse(A) ? vr_line_of(A, j) : (vr_line){.count = m};
-        starts[j] = at, E_starts[j] = 0;
+        starts[j] = at;
+        E_starts[j] = 0;
         for (int k = 0; k < line.count; k++) indices[at++] = vr_line_index(&line, k);
     }
     for (int i = 0; i <= m; i++) starts[n + i] = at + i, E_starts[n + i] = i;
@@ -33,7 +34,8 @@ static vr_repair *lay_out(vr_arena *arena, const vr_data *data) {
     *r = (vr_repair){.data = {.columns = n + m}, .has_new_matrices = true};
     r->certificate = vr_take_doubles(arena, m);
     r->shift = take_filled(arena, m, 0);
-    r->row_lower = vr_take_doubles(arena, m), r->row_upper = vr_take_doubles(arena, m);
+    r->row_lower = vr_take_doubles(arena, m);
+    r->row_upper = vr_take_doubles(arena, m);
     int *starts = vr_take_ints(arena, n + m + 1), *E_starts = vr_take_ints(arena, n + m + 1);
     int *indices = vr_take_ints(arena, entries + m);
     r->values = take_filled(arena, entries + m, -1);
@@ -44,7 +46,8 @@ static vr_repair *lay_out(vr_arena *arena, const vr_data *data) {
     r->data.weights = r->weights = take_filled(arena, m, 1);
     r->data.lower = r->lower = take_filled(arena, n + m, -INFINITY);
     r->data.upper = r->upper = take_filled(arena, n + m, INFINITY);
-    r->data.row_lower = data->row_lower, r->data.row_upper = data->row_upper;
+    r->data.row_lower = data->row_lower;
+    r->data.row_upper = data->row_upper;
     vr_point_lay_out(&r->point, arena, &r->data);
     r->plan.room = vr_plan_lay_out(arena, &r->data);
     if (placed) write_patterns(&data->A, starts, indices, E_starts);
@@ -96,7 +99,8 @@ void vr_repair_weigh(vr_repair *r, const double *weights) {
         const double weight = gives && weights ? weights[i] : 1;
         r->has_new_matrices |= weight != r->weights[i];
         r->weights[i] = weight;
-        r->lower[n + i] = gives ? -INFINITY : 0, r->upper[n + i] = gives ? INFINITY : 0;
+        r->lower[n + i] = gives ? -INFINITY : 0;
+        r->upper[n + i] = gives ? INFINITY : 0;
     }
 }
 
@@ -110,7 +114,8 @@ static void start(vr_repair *r, const vr_task *task) {
     vr_copy(A->rows, task->point->ray, r->certificate);
     vr_copy(data->columns, data->lower, r->lower);
     vr_copy(data->columns, data->upper, r->upper);
-    r->data.row_lower = data->row_lower, r->data.row_upper = data->row_upper;
+    r->data.row_lower = data->row_lower;
+    r->data.row_upper = data->row_upper;
     if (r->plan.offer == VR_START_RESUME) r->plan.offer = VR_START_POINT;
     if (!r->has_new_matrices) return;
     if (vr_is_sparse(A))
@@ -157,8 +162,10 @@ static vr_status find_shifts(vr_repair *r, vr_task *task, bool may_fall_back) {
 }
 
 static void unshift(const vr_repair *r, vr_data *data) {
-    if (data->row_lower == r->row_lower)
-        data->row_lower = r->data.row_lower, data->row_upper = r->data.row_upper;
+    if (data->row_lower == r->row_lower) {
+        data->row_lower = r->data.row_lower;
+        data->row_upper = r->data.row_upper;
+    }
 }
 
 /* The problem stays infeasible, and x is the nearest point that was found. */

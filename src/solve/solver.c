@@ -114,15 +114,19 @@ static void lay_out(vr_solver *solver, vr_arena *arena, const vr_data *from, boo
 
 vr_data vr_solver_given_data(const vr_solver *solver) {
     vr_data data = solver->data;
-    data.row_lower = solver->row_lower, data.row_upper = solver->row_upper;
+    data.row_lower = solver->row_lower;
+    data.row_upper = solver->row_upper;
     return data;
 }
 
 void vr_solver_presolve(vr_solver *solver) {
     vr_data *data = &solver->data;
-    data->row_lower = solver->row_lower, data->row_upper = solver->row_upper;
-    if (vr_relax_empty_rows(data, solver->relaxed_lower, solver->relaxed_upper))
-        data->row_lower = solver->relaxed_lower, data->row_upper = solver->relaxed_upper;
+    data->row_lower = solver->row_lower;
+    data->row_upper = solver->row_upper;
+    if (vr_relax_empty_rows(data, solver->relaxed_lower, solver->relaxed_upper)) {
+        data->row_lower = solver->relaxed_lower;
+        data->row_upper = solver->relaxed_upper;
+    }
 }
 
 /* A P of zeros is left out of the solver's data. */

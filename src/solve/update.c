@@ -120,7 +120,8 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
     if (matrix_parts) vr_plan_renew(&solver->plan, &solver->data);
     if (solver->plan.offer == VR_START_RESUME) solver->plan.offer = VR_START_POINT;
     if (solver->repair) solver->repair->has_new_matrices |= matrix_parts >> VR_PART_A & 1;
-    solver->is_updated = true, solver->is_solved = false;
+    solver->is_updated = true;
+    solver->is_solved = false;
     return VR_OK;
 }
 

@@ -19,8 +19,8 @@ is_emulated = host_machine.cpu_family() != build_machine.cpu_family()
 
 names = [
   'accumulator', 'api', 'bulk', 'calls', 'cases', 'check', 'checkpoints', 'factor', 'fault',
-  'forms', 'infeasible', 'kernels', 'large', 'ldl', 'memory', 'paper', 'planted', 'presolve',
-  'sensitivity', 'sparse', 'swamping', 'threads',
+  'forms', 'host', 'infeasible', 'kernels', 'large', 'ldl', 'memory', 'paper', 'plan', 'planted',
+  'presolve', 'sensitivity', 'sparse', 'swamping', 'threads',
 ]
 if host_machine.system() == 'linux'
   names += have_openblas ? ['address_space', 'cgroup'] : ['cgroup']

@@ -7,6 +7,13 @@ void check_near(double value, double expected, double tolerance, const char *tex
     _fail(file, line);
 }
 
+/* BLAS and LAPACK report an illegal argument to this, and then do nothing. The loader prefers ours
+ * to their own, which only prints. */
+void xerbla_(const char *routine, const int *argument, int length) {
+    print_error("argument %d of %.*s is illegal\n", *argument, length, routine);
+    mock_assert(false, "a legal argument", __FILE__, __LINE__);
+}
+
 /* Steele, Lea and Flood's SplitMix64. */
 double uniform(uint64_t *seed) {
     uint64_t z = *seed += 0x9E3779B97F4A7C15U;

@@ -27,6 +27,8 @@
 void check_near(double value, double expected, double tolerance, const char *text, const char *file,
                 int line);
 
+void xerbla_(const char *routine, const int *argument, int length);
+
 /* Seeded numbers. The seed is the generator's whole state. */
 double uniform(uint64_t *seed);
 double normal(uint64_t *seed);

@@ -142,8 +142,18 @@ TEST(a_constraint_enters_a_large_qp_by_dlarfg) {
     free(P), free(A);
 }
 
+#ifdef __linux__
+TEST(an_illegal_argument_fails_a_test) {
+    double x[2] = {0}, y[2] = {0};
+    expect_assert_failure(BLAS(dgemv)(CblasColMajor, CblasNoTrans, 2, 1, 1, x, 0, x, 1, 1, y, 1));
+}
+#endif
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+#ifdef __linux__
+        cmocka_unit_test(an_illegal_argument_fails_a_test),
+#endif
         cmocka_unit_test(the_papers_method_calls_all_five_at_every_size),
         cmocka_unit_test(vra_calls_all_five_at_every_size),
         cmocka_unit_test(a_variable_enters_a_large_fit_by_dlarfg),

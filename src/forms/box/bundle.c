@@ -1,5 +1,6 @@
 #include "forms/box/bundle.h"
 
+#include "check/verdict.h"
 #include "forms/box/box.h"
 #include "guess/shortlist.h"
 
@@ -7,7 +8,7 @@
 
 enum {
     MOST_COLUMNS = 32,
-    MOST_ENTRIES = 8192, /* in an E of each lane's own, so that all stay in the cache */
+    MOST_LANE_ENTRIES = 8192, /* in an E of each lane's own, so that all stay in the cache */
     MOST_ROWS = 16384
 };
 
@@ -16,9 +17,10 @@ typedef double by_lane[VR_MOST_LANES];
 bool vr_bundle_suits(const vr_data *data, const vr_options *options, bool shares_E) {
     const int n = data->E.columns, p = data->E.rows;
     return data->E.layout && !vr_is_sparse(&data->E) && n && n <= vr_imin(p, MOST_COLUMNS) &&
-           p <= (shares_E ? MOST_ROWS : MOST_ENTRIES / n) && !data->weights && data->ridge == 0 &&
-           !data->P.layout && !data->A.rows && (!data->c || vr_largest(n, data->c) == 0) &&
-           data->uncertainty == 0 && !options->iteration_limit;
+           p <= (shares_E ? MOST_ROWS : MOST_LANE_ENTRIES / n) && !data->weights &&
+           data->ridge == 0 && !data->P.layout && !data->A.rows &&
+           (!data->c || vr_largest(n, data->c) == 0) && data->uncertainty == 0 &&
+           !options->iteration_limit;
 }
 
 static vr_bundle *lay_out(vr_arena *arena, const vr_matrix *E, bool shares_E) {
@@ -90,7 +92,7 @@ vr_outcome vr_bundle_answer(const vr_bundle *b, int lane, double *x, double *red
         x[j] = s->x[at];
         if (reduced_costs) reduced_costs[j] = s->state[at] != 0 ? s->z[at] : 0;
     }
-    return (vr_outcome){VR_OPTIMAL, (int64_t)s->changes[lane], s->square[lane] / 2,
+    return (vr_outcome){b->status[lane], (int64_t)s->changes[lane], s->square[lane] / 2,
                         sqrt(s->square[lane])};
 }
 
@@ -111,39 +113,35 @@ static void estimate_conditions(vr_bundle *b, by_lane squares) {
     for (int j = 0; j < n; j++)
         for (int lane = 0, at = j * lanes; lane < lanes; lane++, at++) {
             const double scaled = s->work[at] * b->norm[at];
-            before[lane] += scaled * vr_irregular(j), after[lane] += scaled * scaled;
+            before[lane] += scaled * vr_irregular(j);
+            after[lane] += scaled * scaled;
         }
     for (int lane = 0; lane < lanes; lane++)
         squares[lane] = after[lane] == 0 ? 1 : n * after[lane] / fabs(before[lane]);
 }
 
-/* The verdict on a clear optimum, for a problem without rows. The tests hold it to that. */
-static void judge(vr_bundle *b, int lane, double kappa_squared, double tolerance) {
+/* A lane whose x is as accurate as the box form would make it is put to the verdict. */
+static vr_status assess(vr_bundle *b, int lane, double kappa_squared, double tolerance) {
     const vr_interleaved *s = &b->fits;
-    const int end = s->columns * b->lanes;
     double square = s->square[lane], largest = 0, least_norm = INFINITY, change = 0;
-    for (int at = lane; at < end; at += b->lanes) {
+    bool is_in_range = true;
+    for (int at = lane; at < s->columns * b->lanes; at += b->lanes) {
         square += 2 * s->x[at] * b->norm[at] * s->x[at] * b->norm[at];
         largest = vr_max(fabs(s->x[at]), largest);
         least_norm = s->state[at] == 0 ? vr_min(b->norm[at], least_norm) : least_norm;
         change = vr_max(fabs(b->correction[at]), change);
+        is_in_range &= (b->norm[at] > VR_BOX_LEAST_NORM) & (b->norm[at] < 1 / VR_BOX_LEAST_NORM);
     }
-    const double size = sqrt(square), margin = 10 * VR_SHORTLIST_ROUNDING * size;
-    bool holds = VR_BOX_LEAST_NORM < size && size < 1 / VR_BOX_LEAST_NORM;
-    for (int at = lane; at < end; at += b->lanes) {
-        const double x = s->x[at], z = s->z[at], lower = s->lower[at], upper = s->upper[at];
-        const bool is_free = (lower < x) & (x < upper) & (fabs(z) <= tolerance * s->z_size[at]);
-        const bool is_held = (lower <= x) & (x <= upper) &
-                             ((lower == upper) | (-s->state[at] * z > margin * b->norm[at]));
-        holds &= (s->state[at] == 0 ? is_free : is_held) & (b->norm[at] > VR_BOX_LEAST_NORM) &
-                 (b->norm[at] < 1 / VR_BOX_LEAST_NORM);
-    }
-    const double scale = largest > 0 ? 1 / largest : 0, contraction = DBL_EPSILON * kappa_squared;
+    const double size = sqrt(square), scale = largest > 0 ? 1 / largest : 0;
+    const double contraction = DBL_EPSILON * kappa_squared;
     const double left = 1 / sqrt(kappa_squared) + sqrt(s->square[lane]) / size;
-    b->x_error[lane] = contraction * size / least_norm * scale * left;
-    b->is_optimal[lane] = holds && contraction <= VR_ROUGH_ERROR &&
-                          b->x_error[lane] <= VR_ROUGH_ERROR &&
-                          vr_min(change * scale, b->x_error[lane]) <= VR_FIT_ERROR;
+    const double error = b->x_error[lane] = contraction * size / least_norm * scale * left;
+    if (!(is_in_range && VR_BOX_LEAST_NORM < size && size < 1 / VR_BOX_LEAST_NORM &&
+          contraction <= VR_ROUGH_ERROR && error <= VR_ROUGH_ERROR &&
+          vr_min(change * scale, error) <= VR_FIT_ERROR))
+        return VR_INACCURATE;
+    return vr_conclude_lane(s, lane, b->lanes, b->norm, 10 * VR_SHORTLIST_ROUNDING * size,
+                            tolerance);
 }
 
 static void find_correction(vr_bundle *b) {
@@ -161,5 +159,5 @@ void vr_bundle_solve(vr_bundle *b, double tolerance) {
     vr_axpy(b->fits.columns * b->lanes, -1, b->correction, b->fits.x);
     find_correction(b);
     for (int lane = 0; lane < b->lanes; lane++)
-        judge(b, lane, kappa_squared[lane], vr_min(tolerance, VR_SHARP));
+        b->status[lane] = assess(b, lane, kappa_squared[lane], tolerance);
 }

@@ -14,7 +14,7 @@ typedef struct vr_bundle {
     double *norm, *correction;
 
     /* For each lane, after a solve. */
-    bool is_optimal[VR_MOST_LANES];
+    vr_status status[VR_MOST_LANES];
     double x_error[VR_MOST_LANES];
 } vr_bundle;
 

@@ -206,9 +206,10 @@ void vr_metric_apply(const vr_metric *metric, int n, const double *x, double *ou
 }
 
 void vr_metric_apply_transposed(const vr_metric *metric, int n, const double *x, double *out) {
-    enum { BAND = 16 }; /* columns that skip the same zeros */
-    for (int j = 0; j < n; j += BAND)
-        vr_gemv_t(n - j, vr_imin(BAND, n - j), metric->L + vr_at(j, j, n), n, x + j, out + j);
+    enum { COLUMNS_TOGETHER = 16 }; /* columns that skip the same zeros */
+    for (int j = 0; j < n; j += COLUMNS_TOGETHER)
+        vr_gemv_t(n - j, vr_imin(COLUMNS_TOGETHER, n - j), metric->L + vr_at(j, j, n), n, x + j,
+                  out + j);
 }
 
 void vr_metric_solve(const vr_metric *metric, int n, double *x) {

@@ -10,7 +10,8 @@ static void write_limits(vr_sparse *s) {
     const bool is_squared = vr_kkt_squares(&s->kkt, data);
     vr_zero(s->kkt.order, ip->target);
     for (int j = 0; j < n; j++) {
-        ip->lower[j] = data->lower[j] / unit[j], ip->upper[j] = data->upper[j] / unit[j];
+        ip->lower[j] = data->lower[j] / unit[j];
+        ip->upper[j] = data->upper[j] / unit[j];
         double cost = data->c[j];
         const vr_line fit = is_squared ? vr_line_of(&data->E, j) : (vr_line){0};
         for (int at = 0; at < fit.count; at++) {

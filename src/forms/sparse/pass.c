@@ -31,7 +31,7 @@ void vr_sparse_load(vr_sparse *s) {
     vr_require_evaluation(data, point, VR_DOUBLED);
     const double *row_unit = vr_row_units(data, &s->units, point);
     const double least =
-        vr_dual_roundings(data, point, &s->units, vr->g_error) * (is_phase_1 ? VR_WARY : 1);
+        vr_dual_roundings(data, point, &s->units, vr->g_error) * (is_phase_1 ? VR_HIGH_CAUTION : 1);
     const double scale = vr_posed_scale(s), share = scale * s->pass->caution / 2;
     for (int j = 0; j < n; j++) {
         const double unit = s->scaling.unit[j];

@@ -152,7 +152,10 @@ double vr_system_store_x(vr_system *system, vr_point *point) {
         const vr_state at = vr_state_at(v->x[j], v->lower[j], v->upper[j]);
         dx[j] = system->scaling.unit[j] * v->x[j];
         vr_add_change(dx[j], &point->x[j], &point->x_low[j]);
-        if (at) point->x[j] = at < 0 ? data->lower[j] : data->upper[j], point->x_low[j] = 0;
+        if (at) {
+            point->x[j] = at < 0 ? data->lower[j] : data->upper[j];
+            point->x_low[j] = 0;
+        }
         point->column_states[j] = (vr_state)(v->side[j] ? VR_NOT_HELD : at);
     }
     for (int i = 0, j = n; i < data->A.rows; i++, j++)

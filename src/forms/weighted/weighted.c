@@ -8,7 +8,8 @@
 #include "guess/shortlist.h"
 
 enum {
-    GUESS_FROM = 24, /* rows; with fewer, a guess saves nothing */
+    GUESS_FROM = 24,    /* rows; with fewer, a guess saves nothing */
+    MANY_COLUMNS = 400, /* unless this many columns each need a step */
     MOST_INTERIOR_ROWS = 6000
 };
 
@@ -51,7 +52,8 @@ static bool suits_shortlist(const vr_data *data, const vr_system *system) {
 
 static bool suits_interior(const vr_data *data, const vr_system *system) {
     const int rows = system->most_rows;
-    return !data->E.rows && rows >= GUESS_FROM && rows <= MOST_INTERIOR_ROWS;
+    return !data->E.rows && rows <= MOST_INTERIOR_ROWS &&
+           (rows >= GUESS_FROM || data->columns >= MANY_COLUMNS);
 }
 
 static void *lay_out(vr_arena *arena, const vr_data *data) {
