@@ -196,6 +196,16 @@ double vr_rounding_of_row(const vr_judge *judge, const vr_point *point, int i) {
     return VR_ROUNDING * (point->Ax.size[i] + floor_of(vr_typical_row(&judge->yardstick, i)));
 }
 
+bool vr_has_visible_miss(const vr_judge *judge, const vr_point *point) {
+    const vr_data *data = judge->data;
+    for (int i = 0; i < data->A.rows; i++) {
+        const double miss = fabs(vr_row_miss(data, point, i) + point->row_shift[i]);
+        if (miss > judge->tolerance * VR_ORDINARY && miss > VR_CONVERGED * point->Ax.size[i])
+            return true;
+    }
+    return false;
+}
+
 /* ---- The objective ---- */
 
 bool vr_is_exact_fit(const vr_data *data, const vr_point *point) {

@@ -52,6 +52,9 @@ bool vr_misses_are_allowed(vr_judge *judge, vr_point *point);
 bool vr_misses_are_rounding(vr_judge *judge, vr_point *point);
 double vr_rounding_of_row(const vr_judge *judge, const vr_point *point, int i);
 
+/* Whether a held row of a refined point misses by more than ordinary numbers would be allowed. */
+bool vr_has_visible_miss(const vr_judge *judge, const vr_point *point);
+
 /* The part of a reduced cost that no bound takes up. */
 static inline double vr_slope_of(const vr_data *data, const vr_point *point, int j) {
     const double z = point->z.value[j], x = point->x[j];

@@ -5,7 +5,7 @@
 #include "check/residual.h"
 #include "check/round.h"
 
-/* What is off by this many times the tolerance is in doubt. */
+/* An objective that is uncertain by this many times the tolerance is in doubt. */
 #define DOUBTFUL 1e2
 
 /* With a larger error x is not determined, and its multipliers mean little. */
@@ -16,19 +16,6 @@ static vr_ruling object(vr_objection objection) {
 }
 
 /* ---- Rows ---- */
-
-/* Whether the rows contradict each other by more than the rounding of ordinary numbers. The point
- * is evaluated as it was refined. */
-static bool has_visible_contradiction(const vr_judge *judge, const vr_point *point) {
-    const vr_data *data = judge->data;
-    for (int i = 0; i < data->A.rows; i++) {
-        const double miss = fabs(vr_row_miss(data, point, i) + point->row_shift[i]);
-        if (miss > DOUBTFUL * judge->tolerance * VR_ORDINARY &&
-            miss > VR_CONVERGED * point->Ax.size[i])
-            return true;
-    }
-    return false;
-}
 
 /* The point has been checked. */
 static bool meets_rows(vr_judge *judge, vr_point *point) {
@@ -118,7 +105,7 @@ static vr_ruling judge_refined(vr_judge *judge, vr_point *point, const vr_claim 
         return object(VR_LIES_FAR_OUT);
 
     const bool was_level = vr_slopes_are_allowed(judge, point);
-    const bool is_visible = has_visible_contradiction(judge, point);
+    const bool is_visible = vr_has_visible_miss(judge, point);
     const double objective = point->objective, residual_norm = point->residual_norm;
     const vr_rounded rounded = vr_round(judge, point, claim->units);
     vr_objection objection = object_to_checked(judge, point, rounded.error);
@@ -217,7 +204,7 @@ static vr_ruling judge_ray(vr_judge *judge, vr_point *point, const vr_claim *cla
     if (!vr_kernels()->all_finite(data->columns, point->x)) return object(VR_PROVES_NOTHING);
     vr_evaluate_doubled(data, point);
     const bool is_proved = claim->grounds == VR_PROVED;
-    const bool is_visible = !is_proved && has_visible_contradiction(judge, point);
+    const bool is_visible = !is_proved && vr_has_visible_miss(judge, point);
     const vr_flatness flatness =
         is_proved ? VR_FLAT : vr_test_ray(data, point, claim->units ? claim->units->column : NULL);
     if (!flatness || !claim->is_feasible) return object(VR_PROVES_NOTHING);

@@ -118,7 +118,9 @@ static bool may_stall(vr_loop *loop, double residual, bool is_stuck) {
     const vr_task *task = loop->task;
     const bool has_tried_all = past->tightenings >= TIGHTEST;
     if (past->must_converge && !(past->has_searched && has_tried_all)) return false;
-    if (loop->form->tighten && past->tightenings < TIGHT && !is_stuck && residual > VR_HARMLESS)
+    const bool still_falls = past->tightenings < TIGHT && !is_stuck && residual > VR_HARMLESS;
+    if (loop->form->tighten && !has_tried_all &&
+        (still_falls || vr_has_visible_miss(&loop->judge, task->point)))
         return false;
     if (residual <= VR_ROUNDING &&
         vr_meets_rows_to_rounding(task->data, task->point, loop->refiner.units))

@@ -88,6 +88,7 @@ def test_totals_that_differ_by_rounding_can_be_met(backend):
         assert result.status == "optimal" and result.largest_miss < 1e-14
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_flows_of_a_trillion_are_balanced_to_the_unit(backend):
     for seed in range(40):
