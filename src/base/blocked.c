@@ -134,7 +134,10 @@ static void exchange(int n, double *L, int j, int p) {
 
 int vr_pivoted_cholesky_in_panels(int n, double *L, int *pivots, double least, double *work) {
     double *diagonal = work, row[WIDE];
-    for (int j = 0; j < n; j++) pivots[j] = j + 1, diagonal[j] = L[vr_at(j, j, n)];
+    for (int j = 0; j < n; j++) {
+        pivots[j] = j + 1;
+        diagonal[j] = L[vr_at(j, j, n)];
+    }
     for (int j = 0; j < n; j++) {
         const int known = j % WIDE;
         if (j && !known)
@@ -153,7 +156,10 @@ int vr_pivoted_cholesky_in_panels(int n, double *L, int *pivots, double least, d
         for (int k = 0; k < known; k++) row[k] = L[vr_at(j, j - known + k, n)];
         vr_gemv(n - j - 1, known, L + vr_at(j + 1, j - known, n), n, -1, row, column + j + 1);
         column[j] = pivot;
-        for (int i = j + 1; i < n; i++) column[i] /= pivot, diagonal[i] -= column[i] * column[i];
+        for (int i = j + 1; i < n; i++) {
+            column[i] /= pivot;
+            diagonal[i] -= column[i] * column[i];
+        }
     }
     return n;
 }
@@ -174,7 +180,10 @@ static void invert_by_columns(int n, double *L, int ld, double *work) {
         const int rest = n - j - 1;
         double *column = L + vr_at(j, j, ld);
         *column = 1 / *column;
-        for (int i = 0; i < rest; i++) work[i] = column[i + 1], column[i + 1] = 0;
+        for (int i = 0; i < rest; i++) {
+            work[i] = column[i + 1];
+            column[i + 1] = 0;
+        }
         if (rest)
             vr_kernels()->gemv_lower(rest, rest, column + ld + 1, ld, -*column, work, column + 1);
     }

@@ -11,6 +11,9 @@
 #include <stdint.h>
 #include <string.h>
 
+/* From this length on, a kernel is worth its call. */
+enum { VR_KERNEL_LENGTH = 7 };
+
 /* From these sizes on, BLAS is faster than the kernels. */
 enum { VR_BLAS_LENGTH = 256, VR_BLAS_ORDER = 128, VR_BLAS_AREA = 128 * 128 };
 
@@ -82,6 +85,11 @@ static inline double vr_largest_in_units(int n, const double *x, const double *u
 }
 
 static inline double vr_dot(int n, const double *x, const double *y) {
+    if (n < VR_KERNEL_LENGTH) {
+        double sum = 0;
+        for (int i = 0; i < n; i++) sum += x[i] * y[i];
+        return sum;
+    }
     return n < VR_BLAS_LENGTH ? vr_kernels()->dot(n, x, y) : BLAS(ddot)(n, x, 1, y, 1);
 }
 
@@ -89,7 +97,10 @@ static inline double vr_dot(int n, const double *x, const double *y) {
  */
 static inline double vr_gather_dot(int n, const double *x, const int *indices, const double *y) {
     double even = 0, odd = 0;
-    for (; n > 1; n -= 2) odd += x[n - 1] * y[indices[n - 1]], even += x[n - 2] * y[indices[n - 2]];
+    for (; n > 1; n -= 2) {
+        odd += x[n - 1] * y[indices[n - 1]];
+        even += x[n - 2] * y[indices[n - 2]];
+    }
     return n ? even + odd + x[0] * y[indices[0]] : even + odd;
 }
 

@@ -145,7 +145,10 @@ static void start_interleaved(const vr_interleaved *s) {
         multiply_by_Et(s, j, (const vec *)s->E + (ptrdiff_t)j * s->rows, H + j * n);
         for (int i = 0; i < j; i++) H[j * n + i] = H[i * n + j];
     }
-    for (int j = 0; j < n; j++) z[j] = -z[j], ((vec *)s->x)[j] = ((vec *)s->state)[j] = splat(0);
+    for (int j = 0; j < n; j++) {
+        z[j] = -z[j];
+        ((vec *)s->x)[j] = ((vec *)s->state)[j] = splat(0);
+    }
     *(vec *)s->changes = splat(0);
 }
 

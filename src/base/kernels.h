@@ -83,11 +83,11 @@ typedef struct vr_kernel_table {
 
 extern const vr_kernel_table vr_kernels_portable, vr_kernels_avx2, vr_kernels_avx512;
 
+/* Set once, when the library is loaded. */
+extern const vr_kernel_table *vr_usual_kernels;
+
 static inline const vr_kernel_table *vr_kernels(void) {
-#ifdef VR_HAVE_AVX
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &vr_kernels_avx2;
-#endif
-    return &vr_kernels_portable;
+    return vr_usual_kernels;
 }
 
 static inline const vr_kernel_table *vr_widest_kernels(void) {

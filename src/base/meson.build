@@ -3,6 +3,7 @@ library_sources += files(
   'caller.c',
   'cgroup.c',
   'checkpoint.c',
+  'dispatch.c',
   'error.c',
   'kernels.c',
   'kernels_avx2.c',

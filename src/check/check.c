@@ -62,10 +62,12 @@ static void check_rows(const vr_data *data, vr_point *point, const vr_yardstick 
     double primal = 0, slack = 0, gap = 0, terms = 0;
     for (int i = 0; i < data->A.rows; i++) {
         const double value = point->Ax.value[i], y = point->y[i];
+        const double lower = data->row_lower[i], upper = data->row_upper[i];
+        const bool is_within = lower <= value && value <= upper;
+        if (is_within && y == 0) continue;
         const double size =
             point->Ax.size[i] + (yardstick ? floor_of(vr_typical_row(yardstick, i)) : 0);
-        const double lower = data->row_lower[i], upper = data->row_upper[i];
-        if (!(lower <= value && value <= upper))
+        if (!is_within)
             primal = vr_worse(primal, vr_relative(vr_max(lower - value, value - upper), size));
         if (y == 0) continue;
         const double off = value - (y > 0 ? lower : upper) - point->row_shift[i];

@@ -58,7 +58,7 @@ bool vr_has_visible_miss(const vr_judge *judge, const vr_point *point);
 /* The part of a reduced cost that no bound takes up. */
 static inline double vr_slope_of(const vr_data *data, const vr_point *point, int j) {
     const double z = point->z.value[j], x = point->x[j];
-    return ((z >= 0) & (x <= data->lower[j])) | ((z <= 0) & (x >= data->upper[j])) ? 0 : fabs(z);
+    return (z > 0 ? x <= data->lower[j] : z < 0 && x >= data->upper[j]) ? 0 : fabs(z);
 }
 
 /* What the terms of Ex − f add to those of each reduced cost, in the point's scratch. It takes

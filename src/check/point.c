@@ -87,7 +87,10 @@ static void start_with_quadratic(const vr_data *data, vr_point *point) {
     const int n = data->columns;
     const double *x = point->x;
     double *z = point->z.value, *size = point->z.size, square = 0, linear = 0, costs = 0, terms = 0;
-    for (int j = 0; j < n; j++) z[j] = data->ridge * x[j], size[j] = fabs(z[j]);
+    for (int j = 0; j < n; j++) {
+        z[j] = data->ridge * x[j];
+        size[j] = fabs(z[j]);
+    }
     vr_matrix_apply(&data->P, x, z, size);
     for (int j = 0; j < n; j++) {
         square += x[j] * z[j];
@@ -124,7 +127,10 @@ static void start_with_doubled_quadratic(const vr_data *data, vr_point *point) {
     low /= 2;
     kernels->gemv_t_doubled(n, 1, c, n, x, x_low, (vr_sums){&value, &low, &costs});
     for (int j = 0; j < n; j++) vr_add_change(c[j], &z.value[j], &z.low[j]);
-    for (int j = 0; j < n; j++) z.size[j] += fabs(c[j]), point->scratch[j] = fabs(x[j]);
+    for (int j = 0; j < n; j++) {
+        z.size[j] += fabs(c[j]);
+        point->scratch[j] = fabs(x[j]);
+    }
     point->objective = value + low;
     point->objective_mass = fabs(square) + costs;
     point->objective_size = vr_dot(n, point->scratch, z.size);
@@ -147,7 +153,10 @@ static void add_some_squares(const vr_data *data, vr_point *point, int first, in
     const vr_matrix E = vr_rows_of(&data->E, first, count), Et = vr_transposed(&E);
     const vr_sums r = sums_from(point->misfit, first);
     const double *f = data->f + first, *weights = data->weights ? data->weights + first : NULL;
-    for (int i = 0; i < count; i++) r.value[i] = -f[i], r.size[i] = fabs(f[i]);
+    for (int i = 0; i < count; i++) {
+        r.value[i] = -f[i];
+        r.size[i] = fabs(f[i]);
+    }
     if (is_doubled) vr_zero(count, r.low);
     apply(&E, point->x, is_doubled ? point->x_low : NULL, r);
     const double norm = weighted_norm(weights, count, r.value),
@@ -203,11 +212,13 @@ void vr_evaluate_doubled(const vr_data *data, vr_point *point) {
     point->objective += data->offset;
 }
 
-static void double_rows(const vr_data *data, vr_point *point, int first, int count) {
-    const vr_sums sums = sums_from(point->Ax, first);
-    const vr_matrix rows = vr_rows_of(&data->A, first, count);
-    for (int i = 0; i < count; i++) sums.value[i] = sums.low[i] = sums.size[i] = 0;
-    vr_matrix_apply_doubled(&rows, point->x, point->scratch, sums);
+/* For rows that lie together, in which a few are read faster than all. */
+static void double_row(const vr_data *data, vr_point *point, int i) {
+    const int n = data->columns;
+    const vr_sums sums = sums_from(point->Ax, i);
+    *sums.value = *sums.low = *sums.size = 0;
+    vr_kernels_for(n, 4)->gemv_t_doubled(n, 1, data->A.values + vr_at(0, i, data->A.stride), n,
+                                         point->x, point->scratch, sums);
 }
 
 double vr_largest_miss(const vr_data *data, vr_point *point, int *row) {
@@ -216,12 +227,15 @@ double vr_largest_miss(const vr_data *data, vr_point *point, int *row) {
     const bool by_rows = data->A.layout == VR_ROW_MAJOR,
                redoes = count && point->precision < VR_DOUBLED;
     if (redoes) vr_zero(data->columns, point->scratch);
-    if (redoes && !by_rows) double_rows(data, point, 0, data->A.rows);
+    if (redoes && !by_rows) {
+        vr_clear_sums(data->A.rows, Ax);
+        vr_matrix_apply_doubled(&data->A, point->x, point->scratch, Ax);
+    }
     double largest = 0;
     *row = VR_NONE;
     for (int k = 0; k < count; k++) {
         const int i = point->tight[k];
-        if (redoes && by_rows) double_rows(data, point, i, 1);
+        if (redoes && by_rows) double_row(data, point, i);
         const double below = data->row_lower[i] - Ax.value[i] - Ax.low[i];
         const double miss = vr_max(below, Ax.value[i] - data->row_upper[i] + Ax.low[i]);
         if (miss > largest) {

@@ -108,7 +108,10 @@ static void find_tree(vr_ordering *o, const vr_graph *graph, int *root) {
 /* Renumbers the places so that each subtree is a run of them, which starts at `first`. */
 static void put_in_postorder(vr_ordering *o, int n, int *first, int *work) {
     int *size = work, *moved = work + n, *end = moved + n, *parent = end + n, last_root = n;
-    for (int j = 0; j < n; j++) size[j] = 1, parent[j] = o->parent[j];
+    for (int j = 0; j < n; j++) {
+        size[j] = 1;
+        parent[j] = o->parent[j];
+    }
     for (int j = 0; j < n; j++)
         if (parent[j] != VR_NONE) size[parent[j]] += size[j];
     for (int j = n - 1; j >= 0; j--) {
@@ -161,7 +164,10 @@ static void put_thin_first(vr_ordering *o, int n, int *work) {
     enum { INNER = VR_TALLEST_THIN + 1, THICK };
     int *group = work, *moved = work + n, *parent = moved + n, *height = parent + n;
     int ends[THICK + 2] = {0}, tallest = 0;
-    for (int j = 0; j < n; j++) tallest = vr_imax(o->height[j], tallest), group[j] = 0;
+    for (int j = 0; j < n; j++) {
+        tallest = vr_imax(o->height[j], tallest);
+        group[j] = 0;
+    }
     for (int j = 0; j < n; j++) {
         parent[j] = o->parent[j];
         height[j] = o->height[j];

@@ -148,7 +148,9 @@ vr_matrix vr_matrix_copy(vr_arena *arena, const vr_matrix *M, double factor) {
         return recompress(arena, &by_rows, entries, factor);
     }
     double *values = vr_take_matrix(arena, length, lines);
-    for (int k = 0; values && k < lines; k++) {
+    const bool is_one_piece = factor == 1 && M->stride == length && length && lines;
+    if (values && is_one_piece) memcpy(values, M->values, vr_at(0, lines, length) * sizeof *values);
+    for (int k = 0; values && !is_one_piece && k < lines; k++) {
         const double *from = vr_line_of(M, k).values;
         for (int i = 0; i < length; i++) values[vr_at(i, k, length)] = factor * from[i];
     }

@@ -23,7 +23,10 @@ static void write_patterns(const vr_matrix *A, int *starts, int *indices, int *E
         E_starts[j] = 0;
         for (int k = 0; k < line.count; k++) indices[at++] = vr_line_index(&line, k);
     }
-    for (int i = 0; i <= m; i++) starts[n + i] = at + i, E_starts[n + i] = i;
+    for (int i = 0; i <= m; i++) {
+        starts[n + i] = at + i;
+        E_starts[n + i] = i;
+    }
     for (int i = 0; i < m; i++) indices[at + i] = i;
 }
 

@@ -225,17 +225,18 @@ vr_code vr_solver_run(vr_solver *solver, vr_monitor *monitor, vr_status *status,
 /* ---- The result ---- */
 
 int vr_digits_of(double error) {
-    int digits = 0;
-    while (digits < DBL_DIG && (error *= 10) <= 1) digits++;
+    int digits = DBL_DIG;
+    for (double most = 1e-15; digits && !(error <= most); most *= 10) digits--;
     return digits;
 }
 
 /* Writes multipliers in the problem's own sense, and the side that holds an equality. */
 static void report_duals(int count, const double *duals, const double *lower, const double *upper,
                          double sense, vr_state *states, double *out) {
-    for (int i = 0; i < count; i++) out[i] = sense * duals[i] + 0.0; /* never −0 */
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
+        out[i] = sense * duals[i] + 0.0; /* never −0 */
         if (states[i] && lower[i] == upper[i]) states[i] = duals[i] < 0 ? VR_AT_UPPER : VR_AT_LOWER;
+    }
 }
 
 static void report(vr_solver *solver) {

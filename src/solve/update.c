@@ -51,10 +51,14 @@ static const char *fixed_member(const vr_data *changes) {
     return changes->column_names || changes->row_names ? "names" : NULL;
 }
 
+/* One that lacks its layout is given too, and will be refused. */
+static unsigned is_given(const vr_matrix *M) {
+    return M->layout || M->values || M->rows;
+}
+
 static unsigned matrix_parts_of(const vr_data *changes) {
-    return (unsigned)(changes->E.layout != VR_ABSENT) << VR_PART_E |
-           (unsigned)(changes->P.layout != VR_ABSENT) << VR_PART_P |
-           (unsigned)(changes->A.layout != VR_ABSENT) << VR_PART_A |
+    return is_given(&changes->E) << VR_PART_E | is_given(&changes->P) << VR_PART_P |
+           is_given(&changes->A) << VR_PART_A |
            (unsigned)(changes->weights != NULL) << VR_PART_WEIGHTS;
 }
 
@@ -86,7 +90,7 @@ vr_code vr_update_sized(vr_solver *solver, const vr_data *given, size_t size, vr
     const bool maximise = solver->problem->data.maximise;
     const unsigned matrix_parts = matrix_parts_of(&changes);
     unsigned parts = matrix_parts;
-    code = vr_matrices_prepare(&solver->matrices, &changes, maximise, error);
+    if (matrix_parts) code = vr_matrices_prepare(&solver->matrices, &changes, maximise, error);
     if (code) return code;
     for (int k = 0; k < VECTORS; k++)
         parts |= (unsigned)(vectors[k].from != NULL) << vectors[k].part;

@@ -217,7 +217,8 @@ static double backward_error(const vr_dual *d, const vr_point *point) {
         if (!point->column_states[j] && fabs(point->z.value[j]) > error * point->z.size[j])
             error = fabs(point->z.value[j]) / point->z.size[j];
     for (int i = 0; i < data->A.rows; i++) {
-        const double miss = point->row_states[i] ? fabs(vr_row_miss(data, point, i)) : 0;
+        if (!point->row_states[i]) continue;
+        const double miss = fabs(vr_row_miss(data, point, i));
         if (miss > error * point->Ax.size[i]) error = miss / point->Ax.size[i];
     }
     return error;

@@ -12,8 +12,14 @@ void vr_dual_load_origin(vr_dual *d) {
         for (int j = 0; j < n; j++) d->residual[j] = data->c[j] - d->residual[j];
     }
     vr_metric_apply(&d->metric, n, d->residual, d->vr.r);
-    for (int i = 0; i < m; i++) v->g[i] = -data->row_lower[i], v->g_left[i] = -data->row_upper[i];
-    for (int j = 0; j < n; j++) v->g[m + j] = -data->lower[j], v->g_left[m + j] = -data->upper[j];
+    for (int i = 0; i < m; i++) {
+        v->g[i] = -data->row_lower[i];
+        v->g_left[i] = -data->row_upper[i];
+    }
+    for (int j = 0; j < n; j++) {
+        v->g[m + j] = -data->lower[j];
+        v->g_left[m + j] = -data->upper[j];
+    }
     vr_zero(m + n, v->g_error);
     vr_zero(m + n, v->x);
     vr_zero(n, d->origin);
