@@ -259,7 +259,8 @@ typedef struct vr_options {
     double time_limit;       /* in seconds, for each call; 0: none, but see vr_solve */
 
     /* Called on the solving thread before the first iteration, if there is one, and then about
-     * every 50 ms. A nonzero return stops the solve with VR_INTERRUPTED. */
+     * every 50 ms. A nonzero return stops the solve with VR_INTERRUPTED. It may jump out of
+     * vr_solve, but not out of a call in bulk. */
     int (*progress)(const vr_progress *progress, void *context);
     void (*trace)(const vr_trace *trace, void *context);
     void *context;

@@ -16,12 +16,12 @@ static void add_squares(vr_judge *judge, vr_point *point) {
 
 static void find_scales(vr_judge *judge, vr_point *point) {
     const vr_data *data = judge->data;
-    const vr_yardstick *y = vr_yardstick_at(judge, point);
+    const vr_yardstick *sizes = vr_yardstick_at(judge, point);
     const double *fit = vr_terms_of_fit(data, point);
-    for (int k = 0; k < y->parts.count; k++) judge->part[k] = (vr_part_scale){0};
+    for (int k = 0; k < sizes->parts.count; k++) judge->part[k] = (vr_part_scale){0};
     for (int j = 0; j < data->columns; j++) {
-        vr_part_scale *part = &judge->part[y->parts.of_column[j]];
-        const double unit = y->scaling.unit[j], cost = fabs(data->c[j]);
+        vr_part_scale *part = &judge->part[sizes->parts.of_column[j]];
+        const double unit = sizes->scaling.unit[j], cost = fabs(data->c[j]);
         if (cost > 0 && !(part->least_cost > 0 && part->least_cost < cost * unit))
             part->least_cost = cost * unit;
         part->paid += cost * fabs(point->x[j]);
@@ -74,20 +74,20 @@ static bool part_allows(const vr_judge *judge, int k, double slope) {
 /* Beside a heavy part, a light one's y can drift so far that even doubled precision is blurred. */
 bool vr_slopes_are_allowed(vr_judge *judge, vr_point *point) {
     const vr_data *data = judge->data;
-    const vr_yardstick *y = &judge->yardstick;
+    const vr_yardstick *sizes = &judge->yardstick;
     if (!data->A.rows) return true; /* the check has no y to be misled by */
     if (have_converged(judge, point) && !vr_has_many_parts(&judge->yardstick, data)) return true;
     find_scales(judge, point);
     const double reach = vr_reach_of_P_errors(judge, point);
     for (int j = 0; j < data->columns; j++) {
         const double slope = excess_slope(judge, point, j) + VR_UNRESOLVED * point->z.size[j];
-        if (!part_allows(judge, y->parts.of_column[j], slope * y->scaling.unit[j]) &&
+        if (!part_allows(judge, sizes->parts.of_column[j], slope * sizes->scaling.unit[j]) &&
             !vr_is_excused_by_P(judge, reach, slope, j))
             return false;
     }
     for (int i = 0; i < data->A.rows; i++)
-        if (!part_allows(judge, y->parts.of_row[i],
-                         wrong_part_of_y(data, point, i) * y->row_unit[i]))
+        if (!part_allows(judge, sizes->parts.of_row[i],
+                         wrong_part_of_y(data, point, i) * sizes->row_unit[i]))
             return false;
     return true;
 }
@@ -97,18 +97,18 @@ bool vr_slopes_are_allowed(vr_judge *judge, vr_point *point) {
 bool vr_parts_allow(vr_judge *judge, vr_point *point, const double *by_column, const double *by_row,
                     double tolerance) {
     const vr_data *data = judge->data;
-    const vr_yardstick *y = &judge->yardstick;
+    const vr_yardstick *sizes = &judge->yardstick;
     if (!vr_has_many_parts(&judge->yardstick, data)) return true;
     find_scales(judge, point);
     add_squares(judge, point);
     for (int j = 0; by_column && j < data->columns; j++)
-        judge->part[y->parts.of_column[j]].loss += by_column[j];
-    for (int i = 0; i < data->A.rows; i++) judge->part[y->parts.of_row[i]].loss += by_row[i];
-    for (int k = 0; k < y->parts.count; k++) {
+        judge->part[sizes->parts.of_column[j]].loss += by_column[j];
+    for (int i = 0; i < data->A.rows; i++) judge->part[sizes->parts.of_row[i]].loss += by_row[i];
+    for (int k = 0; k < sizes->parts.count; k++) {
         const vr_part_scale *part = &judge->part[k];
-        const double mass = fabs(part->mass) + visible_cost(judge, k) * y->x_size[k];
+        const double mass = fabs(part->mass) + visible_cost(judge, k) * sizes->x_size[k];
         const double rounding =
-            VR_ROUNDING * (part->terms + VR_ROUNDING * part->curved * y->x_size[k]);
+            VR_ROUNDING * (part->terms + VR_ROUNDING * part->curved * sizes->x_size[k]);
         if (has_objective(part) && !(part->loss <= tolerance * mass + rounding)) return false;
     }
     return true;

@@ -130,7 +130,7 @@ static vr_ruling judge_refined(vr_judge *judge, vr_point *point, const vr_claim 
  * holds independent ones, so they can be met and its y cannot have drifted. */
 static vr_ruling judge_clear(vr_judge *judge, vr_point *point, const vr_claim *claim) {
     const vr_data *data = judge->data;
-    vr_require_evaluation(data, point, VR_IN_DOUBLES);
+    if (point->precision != VR_IN_DOUBLES) vr_evaluate(data, point); /* without the low parts */
     const bool is_clear = vr_has_clear_margins(data, point, claim->units, claim->x_error);
     if (!is_clear && (data->A.rows || !vr_is_exact_fit(data, point))) return object(VR_NOT_CLEAR);
     const double error = vr_check(data, point, judge);

@@ -1,5 +1,5 @@
 /* The one place that concludes a status. It judges what a form claims on the problem as the user
- * gave it, by sizes of its own. */
+ * gave it, by sizes of its own. The form's units only tell noise and clear margins. */
 #ifndef VR_CHECK_VERDICT_H
 #define VR_CHECK_VERDICT_H
 
@@ -51,7 +51,7 @@ typedef struct vr_ruling {
 } vr_ruling;
 
 /* If the claim holds, the point is left in doubles, within its bounds, evaluated and checked.
- * Otherwise its x and y stay as they were. */
+ * The x and y of an optimum that fails stay as they were. */
 vr_ruling vr_conclude(vr_judge *judge, vr_point *point, const vr_claim *claim);
 
 /* The same for a clear optimum of one of the fits in a bundle, which has no point of its own. A

@@ -117,7 +117,8 @@ bool vr_assess_clear(vr_loop *loop, bool has_ties) {
 static vr_next restart_tighter(vr_loop *loop) {
     const bool rows_move_x = loop->past.last.primal > VR_CONVERGED && loop->past.restarts % 2 == 0;
     const vr_lag lag = rows_move_x ? VR_ROWS_STALL : VR_GRADIENT_STALLS;
-    if (!loop->form->tighten || ++loop->past.restarts == MOST_RESTARTS) return VR_NEXT_END;
+    if (!vr_is_regularised(loop->form) || ++loop->past.restarts == MOST_RESTARTS)
+        return VR_NEXT_END;
     const vr_next next = vr_start_again(loop);
     loop->past.is_tightest |= !loop->form->tighten(loop->state, lag);
     return next;
@@ -132,9 +133,9 @@ vr_next vr_assess(vr_loop *loop) {
         return last->is_at_rest || last->has_settled ? VR_NEXT_VERDICT : VR_NEXT_PASS;
 
     vr_require_evaluation(task->data, task->point, VR_DOUBLED);
-    const bool rows_stall = last->primal > VR_CONVERGED;
+    const bool rows_miss = last->primal > VR_CONVERGED;
     const double from_rounding =
-        rows_stall ? VR_ROUNDING + largest_response(loop, perturb_terms, VR_CANCELLED) : 0;
+        rows_miss ? VR_ROUNDING + largest_response(loop, perturb_terms, VR_CANCELLED) : 0;
     vr_probe probe = vr_test_uniqueness(loop, true);
     const bool may_move = probe.is_flat && last->is_stationary;
     const bool has_settled = last->has_settled && past->is_tightest &&
@@ -143,10 +144,7 @@ vr_next vr_assess(vr_loop *loop) {
     if (!last->is_at_rest && probe.uniqueness == VR_NOT_UNIQUE) /* it may have moved on a slope */
         probe.uniqueness = VR_UNIQUENESS_UNKNOWN;
     probe.error += from_rounding;
-    if (!take_probe(loop, probe)) return VR_NEXT_END;
-    const double harmless = probe.uniqueness == VR_UNIQUE ? VR_CONVERGED : VR_HARMLESS;
-    return past->is_feasible && last->primal > harmless ? vr_start_search(loop, VR_TO_COMPARE)
-                                                        : VR_NEXT_VERDICT;
+    return take_probe(loop, probe) ? vr_compare_if_stalled(loop) : VR_NEXT_END;
 }
 
 /* Errors are measured against a floor, which a tiny x lies below. */

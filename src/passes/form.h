@@ -54,14 +54,14 @@ typedef struct vr_pass {
     bool rows_lag; /* from one that can tell: ε has held that step back more than δ has */
 
     /* From a reduction that has run the loop on its own problem, and needs only the verdict. */
-    bool is_settled;
+    bool is_concluded;
     vr_quality quality;
     const char *warning;
 } vr_pass;
 
 typedef enum vr_pass_end {
     VR_PASS_MOVED,   /* to the minimum of what the form had posed */
-    VR_PASS_SHORT,   /* of that, where rounding would have led on */
+    VR_PASS_SHORT,   /* of that minimum, since further steps would follow rounding */
     VR_PASS_GUESSED, /* the form can do no more, but the point is worth starting from */
     VR_PASS_FAILED,
     VR_PASS_STOPPED, /* by the monitor; the next call goes on */
@@ -122,6 +122,7 @@ typedef struct vr_form {
 
     /* Judges by sizes and structure alone. */
     bool (*suits)(const vr_data *data);
+    /* NULL, like `suits`, for the sparse form, whose room depends on an analysis of the pattern. */
     void *(*lay_out)(vr_arena *arena, const vr_data *data);
     /* Does the work that depends on the matrices. */
     vr_set_up (*set_up)(void *state, const vr_data *data, vr_error *error);
@@ -137,7 +138,9 @@ typedef struct vr_form {
      * the pass has done so far. Returns whether the form can go on. */
     bool (*salvage)(void *state, vr_point *point, bool is_abandoned);
 
-    /* A direct form has this: its solve_active is exact but for rounding, so refinement follows
+    /* A form whose passes end with `is_concluded` has no probe, and neither of the next two.
+     *
+     * A direct form has this: its solve_active is exact but for rounding, so refinement follows
      * each pass. It may evaluate the point. */
     vr_promise (*error_bound)(void *state, vr_pass *pass);
     /* A regularised form has this instead, and its passes are the refinement. It lowers ε or δ, or
@@ -151,5 +154,13 @@ typedef struct vr_form {
     /* Optional: takes in a row of A that is not held and has been replaced, for a warm start. */
     void (*renew_row)(void *state, int i);
 } vr_form;
+
+static inline bool vr_is_direct(const vr_form *form) {
+    return form->error_bound;
+}
+
+static inline bool vr_is_regularised(const vr_form *form) {
+    return form->tighten;
+}
 
 #endif

@@ -28,7 +28,11 @@ typedef struct vr_task {
     const char *warning;
 } vr_task;
 
+/* The steps. Passes repeat until they converge, and then come the vertex, the assessment and the
+ * verdict, each of which may ask for more passes. An answer that is clear in doubles ends at its
+ * pass. Search passes lead back to a pass or to the verdict, by their purpose. Any step may end. */
 typedef enum vr_next {
+    VR_NEXT_START,
     VR_NEXT_PASS,
     VR_NEXT_VERTEX,
     VR_NEXT_ASSESSMENT,
@@ -41,23 +45,25 @@ typedef enum vr_next {
 /* What a pass has left. */
 typedef struct vr_residuals {
     double primal, dual, step, objective;
-    bool is_at_rest;    /* x has converged */
+    bool is_at_rest;    /* x has converged, or is as near as an indefinite P lets it come */
     bool is_stationary; /* the multipliers are right to within rounding */
     bool has_settled;   /* the objective has converged */
 } vr_residuals;
 
 /* What phase 1 is run for. */
 typedef enum vr_purpose {
-    VR_TO_START,    /* phase 2 again, or to find a certificate */
-    VR_TO_BACK_RAY, /* or an optimum far out, with a feasible point near the origin */
-    VR_TO_BACK_OPTIMUM,
-    VR_TO_COMPARE /* an optimum whose rows stall with a point nearby that meets them */
+    VR_TO_START,        /* to find a feasible start for phase 2, or a certificate */
+    VR_TO_BACK_RAY,     /* to show that a problem with a ray is feasible */
+    VR_TO_BACK_OPTIMUM, /* likewise for an optimum far out, which could hide a contradiction */
+    VR_TO_COMPARE /* to compare an optimum whose rows stall with a point nearby that meets them */
 } vr_purpose;
 
 /* What one solve has shown. */
 typedef struct vr_history {
     vr_residuals last;
-    int passes, unsteady_passes, tightenings, objections, restarts;
+    int passes, short_passes, unsteady_passes, objections, restarts;
+    int tightenings;    /* for the rows; those for a stall count even if the form is at its limit */
+    bool has_guess;     /* as in vr_task */
     bool is_feasible;   /* a point near the origin has met the rows */
     bool has_searched;  /* for one */
     bool must_converge; /* rows that stall at rounding have proved to matter */
@@ -102,6 +108,11 @@ static inline void vr_offer_as_best(const vr_loop *loop) {
     const vr_task *task = loop->task;
     if (task->best)
         vr_best_offer(task->best, task->data, task->point, task->point->objective, task->tolerance);
+}
+
+/* More passes from the point as it is, once the form has been busy with something else. */
+static inline vr_next vr_start_again(vr_loop *loop) {
+    return vr_start_phase(loop, VR_PHASE_2, VR_START_AGAIN) ? VR_NEXT_PASS : VR_NEXT_END;
 }
 
 /* Puts a claim about the task's point to the verdict, and keeps what that rules. */

@@ -29,7 +29,7 @@ void vr_loop_lay_out(vr_loop *loop, vr_arena *arena, const vr_data *data) {
 vr_set_up vr_loop_set_up(vr_loop *loop, const vr_form *form, void *state, const vr_data *data,
                          vr_error *error) {
     loop->form = NULL; /* in case the set-up is abandoned */
-    loop->task = NULL;
+    loop->next = VR_NEXT_START;
     const vr_set_up done = form->set_up(state, data, error);
     loop->form = done.units ? form : NULL;
     loop->state = loop->refiner.form = state;
@@ -52,6 +52,7 @@ static double polish(vr_loop *loop, vr_promise promise) {
     if (promise.rough_error <= VR_ROUGH_ERROR || promise.contraction == 0) {
         vr_require_evaluation(data, point, VR_IN_DOUBLES);
         const double correction = vr_find_correction(data, point, &loop->refiner, VR_X_AND_Y);
+        if (isinf(correction)) return INFINITY;
         vr_apply_correction(data, point, &loop->refiner, VR_X_AND_Y);
         if (promise.contraction == 0)
             aim.rough = correction;
@@ -86,7 +87,7 @@ static vr_next try_in_doubles(vr_loop *loop) {
 
 /* ---- The steps ---- */
 
-static vr_next take_settled(vr_loop *loop, vr_pass_end end) {
+static vr_next take_concluded(vr_loop *loop, vr_pass_end end) {
     loop->quality = loop->pass.quality;
     loop->task->warning = loop->pass.warning;
     loop->past.is_feasible = true;
@@ -105,11 +106,12 @@ static vr_next make_pass(vr_loop *loop) {
     if (end == VR_PASS_STOPPED) return VR_NEXT_STOP;
     loop->pass.number++;
     loop->past.passes++;
-    if (loop->pass.is_settled) return take_settled(loop, end);
-    if (end >= VR_PASS_FAILED) return vr_follow_up(loop, end);
-    loop->task->has_guess = true;
+    if (loop->pass.is_concluded) return take_concluded(loop, end);
+    if (end == VR_PASS_FAILED || end == VR_PASS_RAY || end == VR_PASS_CERTIFICATE)
+        return vr_follow_up(loop, end);
+    loop->past.has_guess = true;
     if (end == VR_PASS_GUESSED) return VR_NEXT_END;
-    return form->error_bound ? try_in_doubles(loop) : vr_weigh_pass(loop, end);
+    return vr_is_direct(form) ? try_in_doubles(loop) : vr_weigh_pass(loop, end);
 }
 
 static vr_next go_to_vertex(vr_loop *loop) {
@@ -122,31 +124,40 @@ static vr_next go_to_vertex(vr_loop *loop) {
     }
 }
 
-/* A direct form has no answer to an objection. A regularised one goes on with more care. Rows that
- * stall have made y drift, and must first be shifted until they agree. */
-static vr_next answer_objection(vr_loop *loop, vr_objection objection) {
-    vr_history *past = &loop->past;
-    if (objection == VR_LIES_FAR_OUT) return vr_start_search(loop, VR_TO_BACK_OPTIMUM);
-    if (!loop->form->tighten || ++past->objections == MOST_OBJECTIONS) return VR_NEXT_END;
-    const bool is_of_slopes = objection == VR_SLOPES_REMAIN;
-    const bool shifts = is_of_slopes && past->last.primal > VR_CONVERGED && !past->has_searched;
-    if (is_of_slopes) loop->pass.caution *= MORE_CAUTION;
-    if (shifts || (is_of_slopes && past->objections == 2))
+/* Slopes that remain may come of a y that has drifted. Rows that stall make it do so, and must
+ * first be shifted until they agree. */
+static vr_next answer_slopes(vr_loop *loop) {
+    const vr_history *past = &loop->past;
+    const bool needs_shifts = past->last.primal > VR_CONVERGED && !past->has_searched;
+    loop->pass.caution *= MORE_CAUTION;
+    if (needs_shifts || past->objections == 2)
         vr_point_clear_y(loop->task->data, loop->task->point);
-    if (shifts) return vr_start_search(loop, VR_TO_START);
-    past->must_converge |= !is_of_slopes;
-    past->is_feasible &= is_of_slopes || past->has_searched;
+    if (needs_shifts) return vr_start_search(loop, VR_TO_START);
     const vr_next next = vr_start_again(loop);
-    if (past->objections > 1)
-        loop->form->tighten(loop->state, is_of_slopes ? VR_GRADIENT_STALLS : VR_ROWS_STALL);
+    if (past->objections > 1) loop->form->tighten(loop->state, VR_GRADIENT_STALLS);
     return next;
 }
 
+static vr_next answer_misses(vr_loop *loop) {
+    vr_history *past = &loop->past;
+    past->must_converge = true;
+    if (!past->has_searched) past->is_feasible = false;
+    const vr_next next = vr_start_again(loop);
+    if (past->objections > 1) loop->form->tighten(loop->state, VR_ROWS_STALL);
+    return next;
+}
+
+/* Only a regularised form can go on with more care after an objection. */
 static vr_next ask_for_verdict(vr_loop *loop) {
     const vr_ruling ruling = vr_put_claim(loop, VR_CLAIMS_OPTIMUM, VR_REFINED);
-    if (ruling.objection) return answer_objection(loop, ruling.objection);
-    vr_finish_quality(loop, &ruling);
-    return VR_NEXT_END;
+    if (!ruling.objection) {
+        vr_finish_quality(loop, &ruling);
+        return VR_NEXT_END;
+    }
+    if (ruling.objection == VR_LIES_FAR_OUT) return vr_start_search(loop, VR_TO_BACK_OPTIMUM);
+    if (!vr_is_regularised(loop->form) || ++loop->past.objections == MOST_OBJECTIONS)
+        return VR_NEXT_END;
+    return ruling.objection == VR_SLOPES_REMAIN ? answer_slopes(loop) : answer_misses(loop);
 }
 
 static vr_next take_step(vr_loop *loop) {
@@ -163,16 +174,17 @@ static vr_next take_step(vr_loop *loop) {
 
 static vr_next begin(vr_loop *loop, vr_start start) {
     const vr_task *task = loop->task;
+    loop->next = VR_NEXT_START; /* in case that is abandoned */
     loop->past = (vr_history){.last = {.primal = INFINITY, .dual = INFINITY}};
     loop->status = VR_INACCURATE;
     loop->quality = (vr_quality){INFINITY, VR_UNIQUENESS_UNKNOWN};
     loop->pass.caution = 1;
     loop->pass.x_error = 0;
     loop->pass.primal_residual = INFINITY;
-    loop->pass.is_settled = loop->pass.rows_lag = loop->pass.has_contradiction = false;
+    loop->pass.is_concluded = loop->pass.rows_lag = loop->pass.has_contradiction = false;
     loop->pass.judge = &loop->judge;
     loop->pass.refiner = &loop->refiner;
-    if (start <= VR_START_COLD)
+    if (start == VR_START_PLAIN || start == VR_START_COLD)
         vr_point_clear(task->data, task->point);
     else
         vr_zero(task->data->A.rows, task->point->row_shift);
@@ -186,7 +198,6 @@ vr_status vr_loop_run(vr_loop *loop, vr_task *task, vr_start start) {
     loop->judge.tolerance = task->tolerance;
     loop->pass.monitor = task->monitor;
     loop->pass.wants_guess = task->wanted == VR_WANTS_GUESS;
-    task->has_guess = false;
     task->warning = NULL;
     if (start != VR_START_RESUME) loop->next = begin(loop, start);
     while (loop->next != VR_NEXT_END) {
@@ -195,12 +206,13 @@ vr_status vr_loop_run(vr_loop *loop, vr_task *task, vr_start start) {
         loop->next = next;
     }
     task->quality = loop->quality;
+    task->has_guess = loop->past.has_guess;
     if (loop->judge.P_shift && !task->warning) task->warning = VR_SLIGHTLY_INDEFINITE;
     return loop->status;
 }
 
 bool vr_loop_salvage(vr_loop *loop, vr_point *point, bool is_abandoned) {
-    if (!loop->form || !loop->task) return false;
+    if (!loop->form || loop->next == VR_NEXT_START) return false;
     const vr_data *data = loop->judge.data;
     const bool is_searching = loop->next == VR_NEXT_SEARCH_PASS;
     if (is_searching) vr_point_copy(data, &loop->trial, point);

@@ -9,6 +9,7 @@
 
 enum {
     MOST_PASSES = 100,
+    SHORT_PASS = 25,        /* what one counts for that converges short of its minimum */
     MOST_DIRECT_PASSES = 8, /* each has refinement behind it, so a few show what more would */
     STALLING_PASSES = 4,    /* of those, if a residual no longer falls */
     MOST_UNSTEADY = 3,      /* passes that bring x no nearer to rest; then the objective decides */
@@ -23,7 +24,8 @@ enum {
 static const vr_residuals NO_PASS = {.primal = INFINITY, .dual = INFINITY, .objective = INFINITY};
 
 bool vr_has_run_out(const vr_loop *loop) {
-    return loop->past.passes >= (loop->form->tighten ? MOST_PASSES : MOST_DIRECT_PASSES);
+    const int spent = loop->past.passes + SHORT_PASS * loop->past.short_passes;
+    return spent >= (vr_is_regularised(loop->form) ? MOST_PASSES : MOST_DIRECT_PASSES);
 }
 
 vr_next vr_follow_up(vr_loop *loop, vr_pass_end end) {
@@ -31,7 +33,7 @@ vr_next vr_follow_up(vr_loop *loop, vr_pass_end end) {
     if (end == VR_PASS_CERTIFICATE &&
         !vr_put_claim(loop, VR_CLAIMS_CERTIFICATE, VR_REFINED).objection)
         return VR_NEXT_END;
-    const bool may_search = loop->form->tighten && !loop->past.has_searched;
+    const bool may_search = vr_is_regularised(loop->form) && !loop->past.has_searched;
     return may_search ? vr_start_search(loop, VR_TO_START) : VR_NEXT_END;
 }
 
@@ -39,14 +41,14 @@ vr_next vr_follow_up(vr_loop *loop, vr_pass_end end) {
 
 typedef struct measure {
     vr_residuals now;
-    bool x_stalls, rows_stall;
+    bool x_stalls, rows_are_slow;
 } measure;
 
 static void refine_on_active_set(vr_loop *loop, measure *m) {
     const vr_aim aim = {VR_X_AND_Y, VR_CONVERGED / 16, .stays_evaluated = true};
     loop->quality.error = vr_refine(loop->task->data, loop->task->point, &loop->refiner, aim);
     m->now.is_at_rest = loop->quality.error <= VR_SMALL;
-    m->x_stalls = m->rows_stall = !m->now.is_at_rest;
+    m->x_stalls = m->rows_are_slow = !m->now.is_at_rest;
     m->now.primal = vr_bound_residual(loop->task->data, loop->task->point, loop->refiner.units);
 }
 
@@ -91,19 +93,19 @@ static measure take_measure(vr_loop *loop) {
     vr_point *point = task->point;
     vr_units *units = loop->refiner.units;
     measure m = {0};
-    (loop->form->error_bound ? refine_on_active_set : extrapolate_steps)(loop, &m);
+    (vr_is_direct(loop->form) ? refine_on_active_set : extrapolate_steps)(loop, &m);
     loop->pass.x_error = loop->quality.error;
     const double slope = vr_wrong_slope(task->data, point, units);
     m.now.objective = point->objective;
     m.now.primal = vr_max(vr_primal_residual(task->data, point, units), m.now.primal);
     loop->pass.primal_residual = m.now.primal;
     m.now.dual = vr_dual_residual(task->data, point, units, slope);
-    m.rows_stall |= m.now.primal > STALLED_PASS * loop->past.last.primal;
+    m.rows_are_slow |= m.now.primal > STALLED_PASS * loop->past.last.primal;
     m.now.is_stationary = is_stationary(loop, slope);
     return m;
 }
 
-/* ---- Deciding ---- */
+/* ---- Diagnosing ---- */
 
 static bool is_near(const vr_loop *loop, double residual) {
     const vr_task *task = loop->task;
@@ -119,7 +121,7 @@ static bool may_stall(vr_loop *loop, double residual, bool is_stuck) {
     const bool has_tried_all = past->tightenings >= TIGHTEST;
     if (past->must_converge && !(past->has_searched && has_tried_all)) return false;
     const bool still_falls = past->tightenings < TIGHT && !is_stuck && residual > VR_HARMLESS;
-    if (loop->form->tighten && !has_tried_all &&
+    if (vr_is_regularised(loop->form) && !has_tried_all &&
         (still_falls || vr_has_visible_miss(&loop->judge, task->point)))
         return false;
     if (residual <= VR_ROUNDING &&
@@ -129,67 +131,102 @@ static bool may_stall(vr_loop *loop, double residual, bool is_stuck) {
            vr_misses_are_allowed(&loop->judge, task->point);
 }
 
-static vr_pass_end explain_stall(vr_loop *loop, vr_lag lag) {
-    const vr_form *form = loop->form;
-    return form->explain_stall ? form->explain_stall(loop->state, &loop->pass, lag) : VR_PASS_MOVED;
+typedef struct diagnosis {
+    bool meets_rows;
+    bool rows_stall,
+        rows_are_stuck;      /* before they are met; the second if they hardly fall at all */
+    bool epsilon_holds_back; /* the rows, so that the gradient has to wait for them */
+    bool gradient_stalls;
+} diagnosis;
+
+static diagnosis diagnose(vr_loop *loop, const measure *m, const vr_residuals *last) {
+    const vr_residuals *now = &m->now;
+    diagnosis d = {.rows_are_stuck = now->primal > VR_STUCK * last->primal};
+    d.meets_rows = now->primal <= VR_CONVERGED ||
+                   (m->rows_are_slow && may_stall(loop, now->primal, d.rows_are_stuck));
+    d.rows_stall = !d.meets_rows && m->rows_are_slow;
+    d.epsilon_holds_back = !d.meets_rows && !m->rows_are_slow && loop->pass.rows_lag;
+    d.gradient_stalls =
+        !now->is_stationary && !d.epsilon_holds_back && now->dual > STALLED_PASS * last->dual;
+    return d;
 }
 
-static vr_next mend_rows(vr_loop *loop, bool is_stuck) {
+/* The gradient must be level, or as nearly as the form can make it; and x must have stopped coming
+ * nearer. Signs at the level of rounding get one pass that sees them. */
+static bool has_converged(const vr_loop *loop, const measure *m, const diagnosis *d) {
+    const vr_residuals *now = &m->now;
+    const bool is_at_best =
+        d->gradient_stalls && loop->past.is_tightest && (now->dual <= VR_SHARP || now->is_at_rest);
+    const bool has_seen_signs = now->dual <= VR_CONVERGED || loop->pass.number > 1 || m->x_stalls;
+    return d->meets_rows && (now->is_stationary || is_at_best) && has_seen_signs &&
+           (now->is_at_rest || m->x_stalls);
+}
+
+/* ---- Remedies, for a regularised form ---- */
+
+static bool stall_shows(vr_loop *loop, vr_lag lag, vr_pass_end end) {
+    const vr_form *form = loop->form;
+    return form->explain_stall && form->explain_stall(loop->state, &loop->pass, lag) == end;
+}
+
+/* Rows that are stuck may contradict each other, until a point has met them. */
+static bool are_in_doubt(const vr_loop *loop, const diagnosis *d) {
+    return d->rows_stall && d->rows_are_stuck && !loop->past.is_feasible;
+}
+
+static vr_next mend_rows(vr_loop *loop, const diagnosis *d) {
     vr_history *past = &loop->past;
-    const bool doubts = is_stuck && !past->is_feasible;
-    if (doubts && explain_stall(loop, VR_ROWS_STALL) == VR_PASS_CERTIFICATE)
-        return vr_follow_up(loop, VR_PASS_CERTIFICATE);
-    const int enough = past->last.primal > loop->task->tolerance ? TIGHT : TIGHTEST;
-    if (doubts && !past->has_searched && past->tightenings >= enough)
-        return vr_start_search(loop, VR_TO_START);
+    if (are_in_doubt(loop, d)) {
+        if (stall_shows(loop, VR_ROWS_STALL, VR_PASS_CERTIFICATE))
+            return vr_follow_up(loop, VR_PASS_CERTIFICATE);
+        const int enough = past->last.primal > loop->task->tolerance ? TIGHT : TIGHTEST;
+        if (!past->has_searched && past->tightenings >= enough)
+            return vr_start_search(loop, VR_TO_START);
+    }
     loop->form->tighten(loop->state, VR_ROWS_STALL);
     past->tightenings++;
     return VR_NEXT_PASS;
 }
 
+/* The residual that is further behind comes first. */
+static vr_next remedy(vr_loop *loop, const diagnosis *d, const vr_residuals *last) {
+    vr_history *past = &loop->past;
+    const vr_residuals *now = &past->last;
+    if (d->gradient_stalls) {
+        if (stall_shows(loop, VR_GRADIENT_STALLS, VR_PASS_RAY))
+            return vr_follow_up(loop, VR_PASS_RAY);
+        if (!past->is_tightest && !(d->rows_stall && now->primal > now->dual)) {
+            past->is_tightest = !loop->form->tighten(loop->state, VR_GRADIENT_STALLS);
+            if (!past->is_tightest && !are_in_doubt(loop, d)) return VR_NEXT_PASS;
+        }
+    }
+    if (d->rows_stall) return mend_rows(loop, d);
+    if (d->epsilon_holds_back && now->primal > vr_max(SLOW_PASS * last->primal, DBL_EPSILON) &&
+        loop->form->tighten(loop->state, VR_ROWS_ARE_SLOW))
+        past->tightenings++;
+    return VR_NEXT_PASS;
+}
+
 vr_next vr_weigh_pass(vr_loop *loop, vr_pass_end end) {
-    vr_task *task = loop->task;
     vr_history *past = &loop->past;
     if (loop->pass.number == 1) past->last = NO_PASS; /* the form may have started anew */
+    const vr_residuals last = past->last;
     const measure m = take_measure(loop);
-    const vr_residuals last = past->last, now = past->last = m.now;
+    past->last = m.now;
+    past->has_guess = isfinite(m.now.primal) && !isnan(m.now.dual);
+    if (!past->has_guess) return VR_NEXT_END;
     vr_offer_as_best(loop);
-    task->has_guess = isfinite(now.primal) && !isnan(now.dual);
-    if (!task->has_guess) return VR_NEXT_END;
 
-    const bool is_stuck = now.primal > VR_STUCK * last.primal;
-    const bool meets_rows =
-        now.primal <= VR_CONVERGED || (m.rows_stall && may_stall(loop, now.primal, is_stuck));
-    const bool rows_stall = m.rows_stall && !meets_rows;
-    const bool rows_lead = !meets_rows && !rows_stall && loop->pass.rows_lag;
-    const bool gradient_stalls =
-        !m.now.is_stationary && !rows_lead && now.dual > STALLED_PASS * last.dual;
-    past->is_feasible |= (meets_rows || now.primal <= VR_ROUNDING) && !past->must_converge &&
-                         is_near(loop, now.primal);
-
-    /* Signs at the level of rounding get one pass that sees them. */
-    const bool is_level = (m.now.is_stationary || (gradient_stalls && past->is_tightest &&
-                                                   (now.dual <= VR_SHARP || now.is_at_rest))) &&
-                          (now.dual <= VR_CONVERGED || loop->pass.number > 1 || m.x_stalls);
-    const bool is_late = loop->judge.P_shift && past->passes >= PASSES_ON_GIVEN_P;
-    if (meets_rows && (is_late || (is_level && (now.is_at_rest || m.x_stalls)))) {
-        past->last.is_at_rest |= is_late;
+    const diagnosis d = diagnose(loop, &m, &last);
+    past->is_feasible |= (d.meets_rows || m.now.primal <= VR_ROUNDING) && !past->must_converge &&
+                         is_near(loop, m.now.primal);
+    const bool is_late = d.meets_rows && loop->judge.P_shift && past->passes >= PASSES_ON_GIVEN_P;
+    past->last.is_at_rest |= is_late;
+    if (is_late || has_converged(loop, &m, &d)) {
         if (end == VR_PASS_MOVED) return VR_NEXT_VERTEX;
-        past->passes += MOST_PASSES / 4; /* there is little hope */
+        past->short_passes++;
     }
-    if (!loop->form->tighten)
-        return (rows_stall || gradient_stalls) && loop->pass.number >= STALLING_PASSES
-                   ? VR_NEXT_END
-                   : VR_NEXT_PASS;
-    if (gradient_stalls && explain_stall(loop, VR_GRADIENT_STALLS) == VR_PASS_RAY)
-        return vr_follow_up(loop, VR_PASS_RAY);
-    if (gradient_stalls && !(rows_stall && now.primal > now.dual) && !past->is_tightest) {
-        past->is_tightest = !loop->form->tighten(loop->state, VR_GRADIENT_STALLS);
-        if (!past->is_tightest && !(rows_stall && is_stuck && !past->is_feasible))
-            return VR_NEXT_PASS;
-    }
-    if (rows_stall) return mend_rows(loop, is_stuck);
-    if (rows_lead && now.primal > vr_max(SLOW_PASS * last.primal, DBL_EPSILON))
-        past->tightenings += loop->form->tighten(loop->state, VR_ROWS_ARE_SLOW);
-    return VR_NEXT_PASS;
+    if (vr_is_regularised(loop->form)) return remedy(loop, &d, &last);
+    const bool stalls = d.rows_stall || d.gradient_stalls;
+    return stalls && loop->pass.number >= STALLING_PASSES ? VR_NEXT_END : VR_NEXT_PASS;
 }

@@ -13,9 +13,4 @@ vr_next vr_weigh_pass(vr_loop *loop, vr_pass_end end);
 /* After one that has failed, or has found a ray or a certificate. */
 vr_next vr_follow_up(vr_loop *loop, vr_pass_end end);
 
-/* More passes from the point as it is, once the form has been busy with something else. */
-static inline vr_next vr_start_again(vr_loop *loop) {
-    return vr_start_phase(loop, VR_PHASE_2, VR_START_AGAIN) ? VR_NEXT_PASS : VR_NEXT_END;
-}
-
 #endif

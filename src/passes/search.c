@@ -45,7 +45,7 @@ static vr_next compare(vr_loop *loop, finding found) {
         return VR_NEXT_VERDICT;
     if (loop->past.must_converge) return VR_NEXT_END;
     loop->past.must_converge = true;
-    return vr_start_phase(loop, VR_PHASE_2, VR_START_AGAIN) ? VR_NEXT_PASS : VR_NEXT_END;
+    return vr_start_again(loop);
 }
 
 /* The ray is in the task's point, and the certificate in the search's. */
@@ -69,15 +69,23 @@ static vr_next end_search(vr_loop *loop, finding found) {
         return vr_start_phase(loop, VR_PHASE_2, VR_START_FEASIBLE) ? VR_NEXT_PASS : VR_NEXT_END;
     }
     if (!past->is_feasible) return VR_NEXT_END;
-    return past->purpose == VR_TO_BACK_RAY ? claim_at_trial(loop, VR_CLAIMS_RAY) : VR_NEXT_VERDICT;
+    return past->purpose == VR_TO_BACK_RAY ? claim_at_trial(loop, VR_CLAIMS_RAY)
+                                           : vr_compare_if_stalled(loop);
+}
+
+vr_next vr_compare_if_stalled(vr_loop *loop) {
+    const double harmless = loop->quality.uniqueness == VR_UNIQUE ? VR_CONVERGED : VR_HARMLESS;
+    const bool is_due = loop->past.is_feasible && loop->task->wanted == VR_WANTS_ANSWER &&
+                        loop->past.last.primal > harmless;
+    return is_due ? vr_start_search(loop, VR_TO_COMPARE) : VR_NEXT_VERDICT;
 }
 
 vr_next vr_start_search(vr_loop *loop, vr_purpose purpose) {
     const vr_task *task = loop->task;
     const vr_data *data = task->data;
     vr_history *past = &loop->past;
-    if (task->has_guess) vr_require_evaluation(data, task->point, VR_IN_DOUBLES);
-    const bool is_near = purpose == VR_TO_START && loop->pass.number && task->has_guess &&
+    if (loop->past.has_guess) vr_require_evaluation(data, task->point, VR_IN_DOUBLES);
+    const bool is_near = purpose == VR_TO_START && loop->pass.number && loop->past.has_guess &&
                          !vr_could_hide_contradiction(data, task->point, loop->refiner.units,
                                                       VR_ROUNDING, task->tolerance);
     const vr_start start = purpose == VR_TO_COMPARE ? VR_START_AGAIN

@@ -9,4 +9,7 @@
 vr_next vr_start_search(vr_loop *loop, vr_purpose purpose);
 vr_next vr_make_search_pass(vr_loop *loop);
 
+/* The way to the verdict for an optimum that has been assessed. */
+vr_next vr_compare_if_stalled(vr_loop *loop);
+
 #endif

@@ -296,7 +296,7 @@ static vr_pass_end settle(subset *s, vr_pass *pass, const vr_task *task, vr_stat
     map_back(s, pass->point, status == VR_OPTIMAL, v);
     if (status == VR_INACCURATE) return task->has_guess ? VR_PASS_GUESSED : VR_PASS_FAILED;
     if (status != VR_INFEASIBLE && !others_hold) return VR_PASS_FAILED;
-    pass->is_settled = true;
+    pass->is_concluded = true;
     pass->warning = task->warning;
     pass->quality = task->quality;
     if (v->count && task->quality.uniqueness == VR_NOT_UNIQUE)

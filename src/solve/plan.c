@@ -216,6 +216,15 @@ static vr_status make_attempt(turn *t) {
 
 /* ---- The plan ---- */
 
+/* A cold start takes the same path whatever came before. */
+static vr_start rewind_to(vr_plan *plan, vr_start offer) {
+    plan->last = 0;
+    plan->has_rested = false;
+    for (int k = 0; offer == VR_START_COLD && k < plan->count; k++)
+        plan->attempts[k].failures = plan->attempts[k].rest = 0;
+    return offer;
+}
+
 /* Forgets what the last solve has left, if it has never ended or if its scaling is outdated. */
 static vr_start begin(vr_plan *plan, vr_task *task) {
     vr_start offer = plan->offer;
@@ -229,18 +238,14 @@ static vr_start begin(vr_plan *plan, vr_task *task) {
         offer = VR_START_COLD;
     }
     task->best->is_found = false;
-    plan->last = 0;
-    /* A cold start takes the same path whatever came before. */
-    for (int k = 0; offer == VR_START_COLD && k < plan->count; k++)
-        plan->attempts[k].failures = plan->attempts[k].rest = 0;
-    return offer;
+    return rewind_to(plan, offer);
 }
 
-static bool is_passed_over(vr_attempt *attempt) {
+static bool is_passed_over(vr_plan *plan, vr_attempt *attempt) {
     attempt->has_failed = false;
     if (!attempt->rest) return attempt->is_unsuited;
     attempt->rest--;
-    return true;
+    return plan->has_rested = true;
 }
 
 static void note_failures(vr_plan *plan) {
@@ -260,7 +265,7 @@ static vr_status make_attempts(turn *t, vr_start offer) {
         t->start =
             offer == VR_START_RESUME || offer < attempt->best_start ? offer : attempt->best_start;
         const bool is_repeat = attempt->form == tried && t->start == plan->start;
-        if (offer != VR_START_RESUME && (is_passed_over(attempt) || is_repeat)) continue;
+        if (offer != VR_START_RESUME && (is_passed_over(plan, attempt) || is_repeat)) continue;
         const vr_status status = make_attempt(t);
         if (status != VR_INACCURATE || t->code) return status;
         attempt->has_failed = true;
@@ -274,6 +279,8 @@ vr_code vr_plan_run(vr_plan *plan, vr_task *task, bool may_fall_back, vr_status 
                     vr_error *error) {
     turn t = {.plan = plan, .task = task, .error = error};
     *status = make_attempts(&t, begin(plan, task));
+    if (*status == VR_INACCURATE && !t.code && plan->has_rested)
+        *status = make_attempts(&t, rewind_to(plan, VR_START_COLD));
     const bool falls_back = *status == VR_INACCURATE && !t.code;
     if (falls_back) {
         show_best(plan, task);

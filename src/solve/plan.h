@@ -41,6 +41,7 @@ typedef struct vr_plan {
     vr_start offer;  /* the best start that the next solve can have; the solver may lower it */
     double grace;    /* for a stop; see checkpoint.h */
     bool is_running; /* still, if a callback has not returned */
+    bool has_rested; /* an attempt, in this solve */
     bool has_magnitudes;
 
     vr_plan_room *room;
