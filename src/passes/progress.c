@@ -158,8 +158,10 @@ static bool has_converged(const vr_loop *loop, const measure *m, const diagnosis
     const bool is_at_best =
         d->gradient_stalls && loop->past.is_tightest && (now->dual <= VR_SHARP || now->is_at_rest);
     const bool has_seen_signs = now->dual <= VR_CONVERGED || loop->pass.number > 1 || m->x_stalls;
+    const bool may_wander =
+        m->x_stalls && (now->has_settled || vr_is_direct(loop->form) || loop->form->damps_x);
     return d->meets_rows && (now->is_stationary || is_at_best) && has_seen_signs &&
-           (now->is_at_rest || m->x_stalls);
+           (now->is_at_rest || may_wander);
 }
 
 /* ---- Remedies, for a regularised form ---- */
