@@ -20,7 +20,7 @@ void vr_loop_lay_out(vr_loop *loop, vr_arena *arena, const vr_data *data) {
     vr_refiner_lay_out(&loop->refiner, arena, data);
     vr_point_lay_out(&loop->trial, arena, &(vr_data){.columns = n, .A.rows = m});
     loop->zeros = vr_take_doubles(arena, n);
-    loop->widened = vr_take_doubles(arena, 2 * (ptrdiff_t)m);
+    loop->widened = vr_take_matrix(arena, m, 2);
     loop->rounding = vr_take_doubles(arena, n + m);
     loop->cone.columns = vr_take(arena, (size_t)n, sizeof(vr_state));
     loop->cone.rows = vr_take(arena, (size_t)m, sizeof(vr_state));

@@ -19,7 +19,7 @@ typedef struct limit {
     double multiplier, rounding, noise; /* the last is what the passes have left in it */
 } limit;
 
-static vr_state place_in_cone(limit k, vr_cone *cone) {
+static int place_in_cone(limit k, vr_cone *cone) {
     const bool is_low = k.state == VR_AT_LOWER || k.below <= k.near;
     const bool is_high = k.state == VR_AT_UPPER || k.above <= k.near;
     if (k.state && fabs(k.multiplier) > FAINT_TIE * k.rounding + k.noise) return VR_FIXED;
@@ -50,7 +50,7 @@ void vr_pose_cone(vr_loop *loop, const vr_data *data, vr_point *point) {
                          point->z.value[j] * unit,
                          loop->rounding[j] * unit + least,
                          noise};
-        cone->columns[j] = lower == upper ? VR_FIXED : place_in_cone(k, cone);
+        cone->columns[j] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, cone));
     }
     for (int i = 0; i < data->A.rows; i++) {
         const double lower = data->row_lower[i], upper = data->row_upper[i];
@@ -62,16 +62,16 @@ void vr_pose_cone(vr_loop *loop, const vr_data *data, vr_point *point) {
                          point->y[i] * row_unit[i],
                          least,
                          noise};
-        cone->rows[i] = lower == upper ? VR_FIXED : place_in_cone(k, cone);
+        cone->rows[i] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, cone));
     }
 }
 
 vr_probe vr_test_uniqueness(vr_loop *loop, bool needs_cone) {
     const vr_cone *cone = needs_cone ? &loop->cone : NULL;
-    if (cone) vr_pose_cone(loop, loop->task->data, loop->task->point);
+    if (needs_cone) vr_pose_cone(loop, loop->task->data, loop->task->point);
     vr_probe probe = loop->form->probe(loop->state, &loop->pass, cone);
     probe.is_flat |= probe.uniqueness == VR_NOT_UNIQUE;
-    if (cone && !probe.is_curved &&
+    if (needs_cone && !probe.is_curved &&
         (probe.uniqueness == VR_UNIQUE ? cone->may_be_wider : cone->may_be_narrower))
         probe.uniqueness = VR_UNIQUENESS_UNKNOWN;
     return probe;

@@ -7,7 +7,7 @@
 
 /* The budget is in work, so that the status does not depend on the machine: about two seconds. Few
  * problems beyond this size could be proved with it. */
-#define MOST_WORK 2e9
+#define MOST_WORK 1e9
 enum { MOST_SIZE = 2000, MOST_ENTRIES = 500000 }; /* rows and columns; and in E, P and A */
 
 /* Of what the rows may miss: the most that they are widened by, and the factor between tries. */

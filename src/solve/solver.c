@@ -226,7 +226,7 @@ vr_code vr_solver_run(vr_solver *solver, vr_monitor *monitor, vr_status *status,
 
 int vr_digits_of(double error) {
     int digits = DBL_DIG;
-    for (double most = 1e-15; digits && !(error <= most); most *= 10) digits--;
+    for (error *= 1e15; digits && !(error <= 1); digits--) error /= 10;
     return digits;
 }
 

@@ -104,9 +104,7 @@ def network(rng, n, extra):
     return sp.eye_array(n, format="csr")[starts] - sp.eye_array(n, format="csr")[ends]
 
 
-@pytest.mark.filterwarnings("ignore:doubles cannot decide")
 def test_no_slope_hides_behind_flows_and_prices_that_have_drifted_far():
-    solved = 0
     for seed in range(25):
         rng = np.random.default_rng(seed)
         arcs = sp.diags_array(rng.choice([-1.0, 1], 299)) @ network(rng, 150, 150)
@@ -114,22 +112,21 @@ def test_no_slope_hides_behind_flows_and_prices_that_have_drifted_far():
         f = 10 ** rng.uniform(0, 7, E.shape[0])
         parts = {"E": E, "f": f, "weights": f**-2, "A": arcs.T, "row_lower": 0, "row_upper": 0}
         result = vrsolve.solve(**parts, lower=0, backend="sparse", exact_fallback=False)
-        if result.status != "inaccurate":
-            best = vrsolve.solve(**parts, lower=0, backend="dense")
-            assert result.objective == pytest.approx(best.objective, rel=1e-8)
-            solved += 1
-    assert solved >= 5
+        best = vrsolve.solve(**parts, lower=0, backend="dense")
+        assert result.status == best.status == "optimal"
+        assert result.objective == pytest.approx(best.objective, rel=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore:doubles cannot decide")
-def test_a_laplacian_that_rounding_makes_indefinite_is_not_maximised():
+@pytest.mark.parametrize("limit, backend", [(1e6, "sparse"), (1e12, "auto")])
+def test_a_laplacian_that_rounding_makes_indefinite_is_not_maximised(limit, backend):
+    """The costs add up to −0.3 along the constants, where P is flat."""
     for seed in range(20):
         rng = np.random.default_rng(seed)
         arcs, c = network(rng, 300, 150), rng.normal(size=300)
         P = arcs.T @ sp.diags_array(10 ** rng.uniform(0, 2, 449)) @ arcs
-        parts = {"P": P, "c": c - c.mean() - 1e-3, "lower": -1e12, "upper": 1e12}
-        result = vrsolve.solve(**parts, backend="sparse", exact_fallback=False)
-        assert result.status == "inaccurate" or result.objective < 0  # as x = 0 gives 0
+        parts = {"P": P, "c": c - c.mean() - 1e-3, "lower": -limit, "upper": limit}
+        result = vrsolve.solve(**parts, backend=backend, exact_fallback=False)
+        assert result.status == "optimal" and result.x.min() > limit - 1e3
 
 
 def test_an_infeasible_power_flow_gets_a_certificate():

@@ -64,7 +64,7 @@ def test_routes_that_a_huge_cost_has_closed_can_be_opened_again(backend):
 @pytest.mark.parametrize("weight", [1e6, 1e9, 1e12])
 def test_a_heavy_fit_does_not_hide_a_light_plan(weight):
     problem = shares(np.random.default_rng(0), 20)
-    n, (m, _) = len(problem["c"]), problem["A"].shape
+    n = len(problem["c"])
     result = vrsolve.solve(
         E=sp.eye_array(n + 2, format="csr")[n:],
         f=[3.0, 1],
