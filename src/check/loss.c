@@ -35,10 +35,11 @@ static bool has_objective(const vr_part_scale *part) {
     return part->least_cost > 0 || part->curved > 0;
 }
 
-/* The mean cost that a part pays for a unit of its x, or its least cost. */
+/* The mean cost that a part pays for a unit of its x; its least cost if that is only noise. */
 static double visible_cost(const vr_judge *judge, int k) {
     const vr_part_scale *part = &judge->part[k];
-    return vr_max(vr_relative(part->paid, judge->yardstick.x_size[k]), part->least_cost);
+    const double mean = vr_relative(part->paid, judge->yardstick.x_size[k]);
+    return mean > VR_ROUNDING * part->least_cost ? mean : part->least_cost;
 }
 
 /* ---- Slopes ---- */
@@ -71,6 +72,16 @@ static bool part_allows(const vr_judge *judge, int k, double slope) {
                vr_max(judge->tolerance * visible_cost(judge, k), VR_SMALL * judge->part[k].curved);
 }
 
+/* What a variable would gain by itself, with y as it is. The large terms of a heavy variable must
+ * not excuse that in a light one. */
+static double gain_of(const vr_judge *judge, const vr_point *point, int j, double slope) {
+    const double curvature = judge->yardstick.scaling.curvature[j], z = point->z.value[j];
+    if (!(slope > 0 && curvature > 0)) return 0;
+    const double room =
+        z > 0 ? point->x[j] - judge->data->lower[j] : judge->data->upper[j] - point->x[j];
+    return slope * vr_min(slope / curvature / curvature / 2, room);
+}
+
 /* Beside a heavy part, a light one's y can drift so far that even doubled precision is blurred. */
 bool vr_slopes_are_allowed(vr_judge *judge, vr_point *point) {
     const vr_data *data = judge->data;
@@ -79,11 +90,13 @@ bool vr_slopes_are_allowed(vr_judge *judge, vr_point *point) {
     if (have_converged(judge, point) && !vr_has_many_parts(&judge->yardstick, data)) return true;
     find_scales(judge, point);
     const double reach = vr_reach_of_P_errors(judge, point);
+    const double most_gain = vr_allowed_objective_error(point, judge->tolerance);
     for (int j = 0; j < data->columns; j++) {
         const double slope = excess_slope(judge, point, j) + VR_UNRESOLVED * point->z.size[j];
-        if (!part_allows(judge, sizes->parts.of_column[j], slope * sizes->scaling.unit[j]) &&
-            !vr_is_excused_by_P(judge, reach, slope, j))
-            return false;
+        const bool is_small =
+            part_allows(judge, sizes->parts.of_column[j], slope * sizes->scaling.unit[j]) &&
+            gain_of(judge, point, j, slope) <= most_gain;
+        if (!is_small && !vr_is_excused_by_P(judge, reach, slope, j)) return false;
     }
     for (int i = 0; i < data->A.rows; i++)
         if (!part_allows(judge, sizes->parts.of_row[i],

@@ -6,7 +6,7 @@
 #include "check/round.h"
 
 /* An objective that is uncertain by this many times the tolerance is in doubt. */
-#define DOUBTFUL 1e2
+#define DOUBTFUL 10.0
 
 /* With a larger error x is not determined, and its multipliers mean little. */
 #define DETERMINED 1e-2

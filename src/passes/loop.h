@@ -71,7 +71,7 @@ typedef struct vr_history {
 
     vr_purpose purpose;
     double search_residual;
-    int stuck_search_passes, certificates; /* that have proved too little */
+    int stuck_search_passes, certificates; /* robust ones, that have proved too little */
 } vr_history;
 
 typedef struct vr_loop {

@@ -18,7 +18,8 @@ enum {
     /* Tightenings after which a stall of the rows suggests that they contradict each other; and
      * after which no more is to be gained by them. */
     TIGHT = 2,
-    TIGHTEST = 4
+    TIGHTEST = 4,
+    TIGHTEST_IF_DAMPED = 7 /* where the first ones only trade ε for δ */
 };
 
 static const vr_residuals NO_PASS = {.primal = INFINITY, .dual = INFINITY, .objective = INFINITY};
@@ -181,7 +182,9 @@ static vr_next mend_rows(vr_loop *loop, const diagnosis *d) {
     if (are_in_doubt(loop, d)) {
         if (stall_shows(loop, VR_ROWS_STALL, VR_PASS_CERTIFICATE))
             return vr_follow_up(loop, VR_PASS_CERTIFICATE);
-        const int enough = past->last.primal > loop->task->tolerance ? TIGHT : TIGHTEST;
+        const int enough = past->last.primal > loop->task->tolerance ? TIGHT
+                           : loop->form->damps_x                     ? TIGHTEST_IF_DAMPED
+                                                                     : TIGHTEST;
         if (!past->has_searched && past->tightenings >= enough)
             return vr_start_search(loop, VR_TO_START);
     }

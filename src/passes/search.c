@@ -117,7 +117,7 @@ static double most_shift(const vr_loop *loop, bool is_robust, int i) {
     const vr_judge *judge = &loop->judge;
     if (is_robust && loop->trial.ray[i] != 0) return judge->allowed[i];
     const double blur = loop->past.certificates > FEW_CERTIFICATES
-                            ? VR_ROUNDING * vr_typical_row(&judge->yardstick, i)
+                            ? 2 * DBL_EPSILON * vr_typical_row(&judge->yardstick, i)
                             : 0;
     return vr_min(vr_rounding_of_row(judge, &loop->trial, i) + blur, judge->allowed[i]);
 }
@@ -188,7 +188,7 @@ static finding weigh_contradiction(vr_loop *loop) {
     if (found.margin > 1) return REFUTED;
     const bool is_rounding = past->search_residual <= VR_ROUNDING;
     if (past->search_residual <= VR_UNRESOLVED) return FEASIBLE;
-    past->certificates += found.excess > 0;
+    past->certificates += found.is_robust;
     loop->pass.has_contradiction |= found.is_robust;
     const bool is_hopeless =
         past->certificates > FEW_CERTIFICATES || past->stuck_search_passes > FEW_CERTIFICATES;
