@@ -8,9 +8,12 @@
 #include <stdbool.h>
 
 typedef struct vr_caller {
-    bool has_own_modes; /* so that all of its environment is saved, which is slow */
+#ifdef __x86_64__
     unsigned sse_state, x87_flags;
+    unsigned short x87_control;
+#else
     fenv_t environment;
+#endif
 } vr_caller;
 
 void vr_caller_leave(vr_caller *caller);

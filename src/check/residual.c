@@ -48,12 +48,17 @@ bool vr_could_hide_contradiction(const vr_data *data, const vr_point *point, con
 
 /* ---- The gradient ---- */
 
-/* The cost of a unit of x that must stay visible: the mean that is being paid, or the least. */
-static double visible_cost(const vr_data *data, const vr_point *point, const vr_units *units) {
+double vr_least_cost(const vr_data *data, const vr_units *units) {
     double least = INFINITY;
     for (int j = 0; j < data->columns; j++)
         if (data->c[j] != 0) least = vr_min(fabs(data->c[j]) * units->column[j], least);
-    return vr_max(point->objective_mass / vr_x_size(data, units, point), least);
+    return least;
+}
+
+/* The cost of a unit of x that must stay visible: the mean that is being paid, or the least. */
+static double visible_cost(const vr_data *data, const vr_point *point, const vr_units *units) {
+    return vr_max(point->objective_mass / vr_x_size(data, units, point),
+                  vr_least_cost(data, units));
 }
 
 double vr_dual_roundings(const vr_data *data, vr_point *point, vr_units *units, double *rounding) {
@@ -128,13 +133,14 @@ bool vr_has_clear_margins(const vr_data *data, const vr_point *point, vr_units *
                           double x_error) {
     const double share = x_error + VR_SMALL, near = share * vr_x_size(data, units, point);
     const double *curvature = data->E.rows ? vr_units_curvature(data, units) : NULL;
+    const double noise = VR_SMALL + 4 * point->dual_error;
     bool is_close = false;
     for (int j = 0; j < data->columns; j++) {
         const double x = point->x[j], lower = data->lower[j], upper = data->upper[j];
         const double terms =
             point->z.size[j] + (curvature ? curvature[j] * point->misfit_floor : 0);
         const int state = point->column_states[j];
-        is_close |= state ? lower < upper && -state * point->z.value[j] < VR_SMALL * terms
+        is_close |= state ? lower < upper && -state * point->z.value[j] < noise * terms
                           : vr_min(x - lower, upper - x) < near * units->column[j];
     }
     for (int k = vr_list_tight_rows(data, point, share) - 1; k >= 0; k--) {

@@ -43,8 +43,12 @@ double vr_objective_noise(const vr_data *data, const vr_point *point, const vr_u
 bool vr_is_stationary(const vr_data *data, vr_point *point, vr_units *units, double *rounding);
 
 /* Whether no limit is nearly met that is not held, no held column has a reduced cost near 0, and
- * the rows' multipliers have their signs: so the active set is right, though x has this error. */
+ * the rows' multipliers have their signs: so the active set is right, though x has this error. The
+ * point has been checked. */
 bool vr_has_clear_margins(const vr_data *data, const vr_point *point, vr_units *units,
                           double x_error);
+
+/* Of a unit of any variable that has one, or infinity. */
+double vr_least_cost(const vr_data *data, const vr_units *units);
 
 #endif

@@ -121,7 +121,7 @@ static vr_ruling judge_refined(vr_judge *judge, vr_point *point, const vr_claim 
     release_rows_that_have_left(judge, point);
     const char *warning = restore_objective(point, objective, residual_norm);
     vr_ruling ruling = optimal(warning ? warning : warning_of_rows(point, is_visible));
-    ruling.rounding = rounded.change;
+    ruling.x_error = rounded.change;
     ruling.is_blurred = is_visible;
     return ruling;
 }
@@ -131,11 +131,11 @@ static vr_ruling judge_refined(vr_judge *judge, vr_point *point, const vr_claim 
 static vr_ruling judge_clear(vr_judge *judge, vr_point *point, const vr_claim *claim) {
     const vr_data *data = judge->data;
     if (point->precision != VR_IN_DOUBLES) vr_evaluate(data, point); /* without the low parts */
-    const bool is_clear = vr_has_clear_margins(data, point, claim->units, claim->x_error);
-    if (!is_clear && (data->A.rows || !vr_is_exact_fit(data, point))) return object(VR_NOT_CLEAR);
     const double error = vr_check(data, point, judge);
     if (!(error <= VR_SHARP) || object_to_checked(judge, point, error)) return object(VR_NOT_CLEAR);
-    return (vr_ruling){.status = VR_OPTIMAL, .has_ties = !is_clear};
+    const bool is_clear = vr_has_clear_margins(data, point, claim->units, claim->x_error);
+    if (!is_clear && (data->A.rows || !vr_is_exact_fit(data, point))) return object(VR_NOT_CLEAR);
+    return (vr_ruling){.status = VR_OPTIMAL, .x_error = error, .has_ties = !is_clear};
 }
 
 vr_status vr_conclude_lane(const vr_interleaved *fits, int lane, int lanes, const double *norm,

@@ -44,7 +44,7 @@ typedef enum vr_objection {
 typedef struct vr_ruling {
     vr_status status; /* VR_INACCURATE if there is an objection */
     vr_objection objection;
-    double rounding;     /* the change that it has made to x, relative to the largest entry */
+    double x_error;      /* that its rounding has made or its check has seen, at the least */
     bool has_ties;       /* or may have: the margins are not known to be clear */
     bool is_blurred;     /* the rows miss by amounts that could matter beside their huge terms */
     const char *warning; /* or NULL */

@@ -8,6 +8,7 @@
 
 enum {
     MOST_RESTARTS = 8,
+    USUAL_PASSES = 4,
     PERTURBATIONS = 3 /* all are too small by 100 about once in a million times */
 };
 
@@ -65,6 +66,16 @@ static double error_from_uncertainty(vr_loop *loop) {
     if (share == 0 || !loop->task->data->E.rows) return 0;
     return largest_response(loop, perturb_target, share * point->misfit_floor) +
            largest_response(loop, perturb_gradient, share * point->residual_norm);
+}
+
+/* Rows that stall or are shifted are met only to rounding. A fit that has needed many passes may be
+ * so ill-conditioned that even doubled precision leaves its mark. */
+static double error_from_rounding(vr_loop *loop) {
+    const bool has_shifts = vr_largest(loop->task->data->A.rows, loop->task->point->row_shift) > 0;
+    if (has_shifts || loop->past.last.primal > VR_CONVERGED)
+        return VR_ROUNDING + largest_response(loop, perturb_terms, VR_CANCELLED);
+    const bool was_slow = loop->task->data->E.rows && loop->pass.number > USUAL_PASSES;
+    return was_slow ? largest_response(loop, perturb_terms, VR_UNRESOLVED) : 0;
 }
 
 /* A factor that curves where the objective does not lets x rest anywhere. Corrections show the
@@ -133,14 +144,14 @@ vr_next vr_assess(vr_loop *loop) {
         return last->is_at_rest || last->has_settled ? VR_NEXT_VERDICT : VR_NEXT_PASS;
 
     vr_require_evaluation(task->data, task->point, VR_DOUBLED);
-    const bool rows_miss = last->primal > VR_CONVERGED;
-    const double from_rounding =
-        rows_miss ? VR_ROUNDING + largest_response(loop, perturb_terms, VR_CANCELLED) : 0;
+    const double from_rounding = error_from_rounding(loop);
     vr_probe probe = vr_test_uniqueness(loop, true);
     const bool may_move = probe.is_flat && last->is_stationary;
     const bool has_settled = last->has_settled && past->is_tightest &&
                              (probe.uniqueness == VR_UNIQUE || !loop->form->damps_x);
     if (!last->is_at_rest && !may_move && !has_settled) return restart_tighter(loop);
+    if (loop->form->damps_x && !probe.is_flat && probe.error > 1)
+        return VR_NEXT_END;                                     /* x is anywhere */
     if (!last->is_at_rest && probe.uniqueness == VR_NOT_UNIQUE) /* it may have moved on a slope */
         probe.uniqueness = VR_UNIQUENESS_UNKNOWN;
     probe.error += from_rounding;
@@ -151,7 +162,7 @@ vr_next vr_assess(vr_loop *loop) {
 void vr_finish_quality(vr_loop *loop, const vr_ruling *ruling) {
     const vr_task *task = loop->task;
     const vr_units *units = loop->refiner.units;
-    loop->quality.error = vr_max(ruling->rounding, loop->quality.error);
+    loop->quality.error = vr_max(ruling->x_error, loop->quality.error);
     if (ruling->is_blurred) loop->quality.uniqueness = VR_UNIQUENESS_UNKNOWN;
     if (vr_x_size(task->data, units, task->point) == units->least_x)
         loop->quality.error *=

@@ -70,6 +70,7 @@ static vr_next try_in_doubles(vr_loop *loop) {
     if (isinf(loop->quality.error)) return vr_weigh_pass(loop, VR_PASS_MOVED);
     const vr_ruling ruling = vr_put_claim(loop, VR_CLAIMS_OPTIMUM, VR_CLEAR);
     if (!ruling.objection) {
+        loop->quality.error = vr_max(ruling.x_error, loop->quality.error);
         if (vr_assess_clear(loop, ruling.has_ties || !promise.is_definite)) return VR_NEXT_END;
         loop->status = VR_INACCURATE;
         vr_offer_as_best(loop);

@@ -127,7 +127,8 @@ static bool may_stall(vr_loop *loop, double residual, bool is_stuck) {
         return false;
     if (residual <= VR_ROUNDING &&
         vr_meets_rows_to_rounding(task->data, task->point, loop->refiner.units))
-        return has_tried_all || past->is_feasible || is_near(loop, residual);
+        return past->is_feasible ||
+               (!past->has_searched && (has_tried_all || is_near(loop, residual)));
     return has_tried_all && past->has_searched && past->is_feasible && residual <= VR_CANCELLED &&
            vr_misses_are_allowed(&loop->judge, task->point);
 }
@@ -143,9 +144,13 @@ typedef struct diagnosis {
 static diagnosis diagnose(vr_loop *loop, const measure *m, const vr_residuals *last) {
     const vr_residuals *now = &m->now;
     diagnosis d = {.rows_are_stuck = now->primal > VR_STUCK * last->primal};
-    d.meets_rows = now->primal <= VR_CONVERGED ||
-                   (m->rows_are_slow && may_stall(loop, now->primal, d.rows_are_stuck));
-    d.rows_stall = !d.meets_rows && m->rows_are_slow;
+    /* Beside a huge x, even so small a residual can be a visible miss. */
+    const bool is_tiny =
+        now->primal <= VR_CONVERGED && ((m->rows_are_slow && last->is_at_rest) ||
+                                        !vr_has_visible_miss(&loop->judge, loop->task->point));
+    d.meets_rows = is_tiny || (now->primal > VR_CONVERGED && m->rows_are_slow &&
+                               may_stall(loop, now->primal, d.rows_are_stuck));
+    d.rows_stall = !d.meets_rows && m->rows_are_slow && now->primal > VR_CONVERGED;
     d.epsilon_holds_back = !d.meets_rows && !m->rows_are_slow && loop->pass.rows_lag;
     d.gradient_stalls =
         !now->is_stationary && !d.epsilon_holds_back && now->dual > STALLED_PASS * last->dual;

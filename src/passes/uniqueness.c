@@ -19,13 +19,16 @@ typedef struct limit {
     double multiplier, rounding, noise; /* the last is what the passes have left in it */
 } limit;
 
-static int place_in_cone(limit k, vr_cone *cone) {
+/* A multiplier above `visible` may stand for a light cost, however large the others' rounding is.
+ */
+static int place_in_cone(limit k, double visible, vr_cone *cone) {
     const bool is_low = k.state == VR_AT_LOWER || k.below <= k.near;
     const bool is_high = k.state == VR_AT_UPPER || k.above <= k.near;
     if (k.state && fabs(k.multiplier) > FAINT_TIE * k.rounding + k.noise) return VR_FIXED;
     if (!is_low && !is_high) return VR_NOT_HELD;
     cone->has_ties = true;
-    cone->may_be_narrower |= k.state && fabs(k.multiplier) > SURE_TIE * k.rounding + k.noise;
+    cone->may_be_narrower |=
+        k.state && fabs(k.multiplier) > vr_min(SURE_TIE * k.rounding, visible) + k.noise;
     cone->may_be_wider |= vr_max(is_low ? k.below : 0, is_high ? k.above : 0) >
                           VR_ROUNDING * k.terms + vr_min(k.near, VR_CANCELLED);
     return is_low && is_high ? VR_FIXED : is_low ? VR_AT_LOWER : VR_AT_UPPER;
@@ -38,7 +41,9 @@ void vr_pose_cone(vr_loop *loop, const vr_data *data, vr_point *point) {
     const double near = VR_CANCELLED * vr_x_size(data, units, point);
     const double least = vr_dual_roundings(data, point, units, loop->rounding);
     const double noise = 2 * vr_wrong_slope(data, point, units);
-    cone->has_ties = cone->may_be_narrower = cone->may_be_wider = false;
+    const double visible = VR_VISIBLE * vr_least_cost(data, units);
+    cone->has_ties = cone->may_be_narrower = false;
+    cone->may_be_wider = noise > visible; /* a light cost may still lead elsewhere */
     for (int j = 0; j < data->columns; j++) {
         const double x = point->x[j], lower = data->lower[j], upper = data->upper[j],
                      unit = units->column[j];
@@ -50,7 +55,7 @@ void vr_pose_cone(vr_loop *loop, const vr_data *data, vr_point *point) {
                          point->z.value[j] * unit,
                          loop->rounding[j] * unit + least,
                          noise};
-        cone->columns[j] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, cone));
+        cone->columns[j] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, visible, cone));
     }
     for (int i = 0; i < data->A.rows; i++) {
         const double lower = data->row_lower[i], upper = data->row_upper[i];
@@ -62,7 +67,7 @@ void vr_pose_cone(vr_loop *loop, const vr_data *data, vr_point *point) {
                          point->y[i] * row_unit[i],
                          least,
                          noise};
-        cone->rows[i] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, cone));
+        cone->rows[i] = (vr_state)(lower == upper ? VR_FIXED : place_in_cone(k, visible, cone));
     }
 }
 

@@ -132,10 +132,10 @@ static vr_probe probe(void *state, vr_pass *pass, const vr_cone *cone) {
     vr_pose_cone(&form->loop, &form->t.dual, &form->dual);
     const vr_uniqueness found =
         vr_weighted_probe_multipliers(form->loop.state, &form->dual, &form->loop.cone);
-    const bool is_open =
-        found == VR_UNIQUE
-            ? cone->may_be_narrower || vr_has_tied_auxiliaries(&form->t, form->data, pass->point)
-            : !cone->has_ties || form->loop.cone.may_be_wider;
+    const bool is_open = found == VR_UNIQUE
+                             ? cone->may_be_narrower || form->loop.cone.may_be_narrower ||
+                                   vr_has_tied_auxiliaries(&form->t, form->data, pass->point)
+                             : !cone->has_ties || form->loop.cone.may_be_wider;
     return (vr_probe){.uniqueness = is_open ? VR_UNIQUENESS_UNKNOWN : found};
 }
 
