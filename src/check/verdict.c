@@ -53,8 +53,10 @@ static bool misses_leave_objective(vr_judge *judge, vr_point *point, const vr_cl
             worth[i] += miss; /* or a part that is all noise would object */
         has_shifts |= point->row_shift[i] != 0;
     }
-    return total <= vr_allowed_objective_error(point, tolerance) +
-                        vr_objective_noise(data, point, claim->units, judge->tolerance) &&
+    const double noise = vr_has_visible_miss(judge, point) && vr_largest(data->columns, data->c) > 0
+                             ? 0
+                             : vr_objective_noise(data, point, claim->units, judge->tolerance);
+    return total <= vr_allowed_objective_error(point, tolerance) + noise &&
            ((residual <= VR_CONVERGED && !has_shifts) ||
             vr_parts_allow(judge, point, NULL, worth, tolerance));
 }

@@ -68,6 +68,17 @@ static double error_from_uncertainty(vr_loop *loop) {
            largest_response(loop, perturb_gradient, share * point->residual_norm);
 }
 
+/* Multipliers far above the gradient are those of nearly dependent rows, which turn what is left of
+ * their residual into as much more of x. */
+static double error_from_residual(const vr_loop *loop) {
+    const vr_data *data = loop->task->data;
+    const vr_point *point = loop->task->point;
+    const double gradient = data->A.rows ? vr_largest(data->columns, point->gradient_size) : 0;
+    if (gradient == 0) return 0;
+    return VR_OTHER_POINTS * loop->past.last.primal * vr_largest(data->columns, point->z.size) /
+           gradient;
+}
+
 /* Rows that stall or are shifted are met only to rounding. A fit that has needed many passes may be
  * so ill-conditioned that even doubled precision leaves its mark. */
 static double error_from_rounding(vr_loop *loop) {
@@ -75,7 +86,8 @@ static double error_from_rounding(vr_loop *loop) {
     if (has_shifts || loop->past.last.primal > VR_CONVERGED)
         return VR_ROUNDING + largest_response(loop, perturb_terms, VR_CANCELLED);
     const bool was_slow = loop->task->data->E.rows && loop->pass.number > USUAL_PASSES;
-    return was_slow ? largest_response(loop, perturb_terms, VR_UNRESOLVED) : 0;
+    return error_from_residual(loop) +
+           (was_slow ? largest_response(loop, perturb_terms, VR_UNRESOLVED) : 0);
 }
 
 /* A factor that curves where the objective does not lets x rest anywhere. Corrections show the

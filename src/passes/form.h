@@ -74,7 +74,8 @@ typedef enum vr_lag {
     VR_ROWS_ARE_SLOW,
     VR_ROWS_STALL,
     VR_GRADIENT_STALLS,
-    VR_SOLVE_IS_SLOW /* refinement by solve_active, after the solve */
+    VR_COSTS_ARE_LOST, /* beside rows that are met, so that ε should rise again */
+    VR_SOLVE_IS_SLOW   /* refinement by solve_active, after the solve */
 } vr_lag;
 
 /* What the condition of a factor promises, as relative errors in x. */
@@ -143,7 +144,7 @@ typedef struct vr_form {
      * A direct form has this: its solve_active is exact but for rounding, so refinement follows
      * each pass. It may evaluate the point. */
     vr_promise (*error_bound)(void *state, vr_pass *pass);
-    /* A regularised form has this instead, and its passes are the refinement. It lowers ε or δ, or
+    /* A regularised form has this instead, and its passes are the refinement. It changes ε or δ, or
      * returns false. */
     bool (*tighten)(void *state, vr_lag lag);
 

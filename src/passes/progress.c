@@ -53,6 +53,11 @@ static void refine_on_active_set(vr_loop *loop, measure *m) {
     m->now.primal = vr_bound_residual(loop->task->data, loop->task->point, loop->refiner.units);
 }
 
+/* Among optima that only rounding tells apart, undamped passes go from one to the next. */
+static bool will_not_rest(const vr_loop *loop) {
+    return !loop->form->damps_x && loop->past.unsteady_passes >= 2 * MOST_UNSTEADY;
+}
+
 /* The sizes of the steps foretell what is left of x and of the objective. After a step that is not
  * sharp the next cannot be foretold, and the last may have been noise. */
 static void extrapolate_steps(vr_loop *loop, measure *m) {
@@ -69,7 +74,7 @@ static void extrapolate_steps(vr_loop *loop, measure *m) {
     const bool wanders = rise >= 0 && rise <= VR_ROUNDING * point->objective_mass;
     const double gain = fabs(rise) * remaining / step;
     m->now.has_settled =
-        m->x_stalls && past->unsteady_passes >= MOST_UNSTEADY &&
+        ((m->x_stalls && past->unsteady_passes >= MOST_UNSTEADY) || will_not_rest(loop)) &&
         (wanders || gain <= vr_allowed_objective_error(point, loop->task->tolerance));
 }
 
@@ -146,8 +151,8 @@ static diagnosis diagnose(vr_loop *loop, const measure *m, const vr_residuals *l
     diagnosis d = {.rows_are_stuck = now->primal > VR_STUCK * last->primal};
     /* Beside a huge x, even so small a residual can be a visible miss. */
     const bool is_tiny =
-        now->primal <= VR_CONVERGED && ((m->rows_are_slow && last->is_at_rest) ||
-                                        !vr_has_visible_miss(&loop->judge, loop->task->point));
+        now->primal <= VR_CONVERGED &&
+        (last->is_at_rest || !vr_has_visible_miss(&loop->judge, loop->task->point));
     d.meets_rows = is_tiny || (now->primal > VR_CONVERGED && m->rows_are_slow &&
                                may_stall(loop, now->primal, d.rows_are_stuck));
     d.rows_stall = !d.meets_rows && m->rows_are_slow && now->primal > VR_CONVERGED;
@@ -161,6 +166,8 @@ static diagnosis diagnose(vr_loop *loop, const measure *m, const vr_residuals *l
  * nearer. Signs at the level of rounding get one pass that sees them. */
 static bool has_converged(const vr_loop *loop, const measure *m, const diagnosis *d) {
     const vr_residuals *now = &m->now;
+    if (will_not_rest(loop) && d->meets_rows && now->has_settled && now->dual <= VR_SMALL)
+        return true;
     const bool is_at_best =
         d->gradient_stalls && loop->past.is_tightest && (now->dual <= VR_SHARP || now->is_at_rest);
     const bool has_seen_signs = now->dual <= VR_CONVERGED || loop->pass.number > 1 || m->x_stalls;
@@ -210,6 +217,8 @@ static vr_next remedy(vr_loop *loop, const diagnosis *d, const vr_residuals *las
             if (!past->is_tightest && !are_in_doubt(loop, d)) return VR_NEXT_PASS;
         }
     }
+    if (d->gradient_stalls && d->meets_rows && past->is_tightest && now->dual > VR_VISIBLE)
+        loop->form->tighten(loop->state, VR_COSTS_ARE_LOST);
     if (d->rows_stall) return mend_rows(loop, d);
     if (d->epsilon_holds_back && now->primal > vr_max(SLOW_PASS * last->primal, DBL_EPSILON) &&
         loop->form->tighten(loop->state, VR_ROWS_ARE_SLOW))

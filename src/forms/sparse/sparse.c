@@ -195,6 +195,7 @@ static vr_pass_end explain_stall(void *state, vr_pass *pass, vr_lag lag) {
  * depends only on δε², so at first the other one rises as much. */
 static bool tighten(void *state, vr_lag lag) {
     vr_sparse *s = state;
+    if (lag == VR_COSTS_ARE_LOST) return false;
     if (lag == VR_SOLVE_IS_SLOW) {
         s->delta = vr_max(sqrt(LOWERING) * s->kkt.delta_share, LEAST_REGULARISATION);
         s->epsilon = vr_max(sqrt(LOWERING) * s->kkt.epsilon_share, sqrt(LEAST_REGULARISATION));

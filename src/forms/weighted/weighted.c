@@ -281,10 +281,12 @@ static vr_pass_end correct(void *state, vr_pass *pass) {
 
 static bool tighten(void *state, vr_lag lag) {
     vr_weighted *w = state;
-    if (lag != VR_ROWS_STALL && lag != VR_SOLVE_IS_SLOW) return false;
-    if (w->epsilon <= scaled(w, lag == VR_ROWS_STALL ? LEAST_EPSILON : SMALL_EPSILON)) return false;
-    vr_system_reweigh(&w->system, w->epsilon *= EPSILON_STEP);
-    return true;
+    const bool is_small = w->epsilon <= scaled(w, SMALL_EPSILON);
+    const bool rises = lag == VR_COSTS_ARE_LOST && is_small;
+    const bool falls = (lag == VR_ROWS_STALL && w->epsilon > scaled(w, LEAST_EPSILON)) ||
+                       (lag == VR_SOLVE_IS_SLOW && !is_small);
+    if (rises || falls) vr_system_reweigh(&w->system, w->epsilon *= rises ? 2 : EPSILON_STEP);
+    return rises || falls;
 }
 
 static bool salvage(void *state, vr_point *point, bool is_abandoned) {
