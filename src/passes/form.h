@@ -139,7 +139,7 @@ typedef struct vr_form {
      * the pass has done so far. Returns whether the form can go on. */
     bool (*salvage)(void *state, vr_point *point, bool is_abandoned);
 
-    /* A form whose passes end with `is_concluded` has no probe, and neither of the next two.
+    /* A form whose passes end with `is_concluded` has no probe, and needs neither of these two.
      *
      * A direct form has this: its solve_active is exact but for rounding, so refinement follows
      * each pass. It may evaluate the point. */
